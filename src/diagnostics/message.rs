@@ -1,0 +1,30 @@
+//! What the parser and the compiler have to say.
+
+use std::sync::Arc;
+
+use super::{Source, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+    Information,
+}
+
+/// A further line under a message: a rejected candidate, a suggestion.
+pub type Note = String;
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub source: Arc<Source>,
+    pub span: Span,
+    pub message: String,
+    pub notes: Vec<Note>,
+}
+
+impl Diagnostic {
+    pub fn new(severity: Severity, source: &Arc<Source>, span: Span, message: String) -> Self {
+        Diagnostic { severity, source: source.clone(), span, message, notes: Vec::new() }
+    }
+}

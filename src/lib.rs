@@ -1,0 +1,16 @@
+//! An independent AngelScript compiler and virtual machine, with a C ABI.
+//!
+//! The modules are layers: each uses only those declared above it. `docs/architecture.md` is the
+//! map.
+
+#[forbid(unsafe_code)]
+mod diagnostics;
+
+#[forbid(unsafe_code)]
+mod syntax;
+
+#[forbid(unsafe_code)]
+mod types;
+
+#[forbid(unsafe_code)]
+mod ir;

@@ -1,0 +1,3 @@
+//! Text to tree: the lexer and the parser, for scripts and for the host's declaration strings.
+
+pub mod ast;
