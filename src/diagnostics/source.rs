@@ -47,6 +47,21 @@ impl Source {
         Position { row: (line as i32).saturating_add(self.line_offset), column: column as i32 }
     }
 
+    /// The offset that `position` stands for, if this text has that row.
+    pub fn offset(&self, position: Position) -> Option<u32> {
+        let line = usize::try_from(position.row.checked_sub(self.line_offset)? - 1).ok()?;
+        let start = *self.line_starts.get(line)?;
+        Some((start + position.column.max(1) as u32 - 1).min(self.line_at(start).end))
+    }
+
+    /// The line that `offset` is in, without its line break.
+    pub fn line_at(&self, offset: u32) -> Span {
+        let line = self.line_starts.partition_point(|start| *start <= offset);
+        let start = self.line_starts[line - 1];
+        let end = self.line_starts.get(line).map_or(self.text.len() as u32, |next| next - 1);
+        Span { start, end: end - u32::from(self.slice(Span { start, end }).ends_with(b"\r")) }
+    }
+
     pub fn slice(&self, span: Span) -> &[u8] {
         self.text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
