@@ -14,3 +14,5 @@ mod types;
 
 #[forbid(unsafe_code)]
 mod ir;
+
+mod runtime;

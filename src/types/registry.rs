@@ -251,6 +251,10 @@ impl Registry {
         UnitId(self.units.insert(Unit { sequence: self.units_made, ..Unit::default() }))
     }
 
+    pub fn unit_ids(&self) -> impl Iterator<Item = UnitId> + '_ {
+        (0..self.units.items.len() as u32).filter(|id| self.units.get(*id).is_some()).map(UnitId)
+    }
+
     pub fn add_dependency(&mut self, unit: UnitId, needed: UnitId) {
         if unit != needed && !self[unit].dependencies.contains(&needed) {
             self[unit].dependencies.push(needed);

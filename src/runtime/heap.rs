@@ -1,0 +1,397 @@
+//! One engine's memory: size-class pools, and the accounting behind its limit.
+//!
+//! Small blocks are cells of pages, with one free list for each size. Objects that can be part of
+//! a cycle have pools of their own, and the collector finds them by walking those pages: a free
+//! cell is one whose class word is null. So being collectable costs an object nothing when it is
+//! made or freed. A large collectable object counts as a page of one cell.
+//!
+//! A block is aligned to the largest power of two that divides its size, from 8 to 16.
+
+use std::collections::BTreeMap;
+use std::ffi::c_void;
+use std::ptr::{self, null_mut};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::{Class, Header, SpinLock};
+
+const GRAIN: usize = 8;
+const SMALLEST: usize = size_of::<FreeCell>();
+const LARGEST_POOLED: usize = 384;
+const SIZE_CLASSES: usize = LARGEST_POOLED / GRAIN + 1;
+const PAGE_BYTES: usize = 8 * 1024;
+
+unsafe extern "C" {
+    fn malloc(size: usize) -> *mut c_void;
+    fn realloc(block: *mut c_void, size: usize) -> *mut c_void;
+    fn free(block: *mut c_void);
+}
+
+/// Where memory comes from. Blocks must be aligned as `malloc` aligns them.
+#[derive(Clone, Copy)]
+pub struct MemoryFunctions {
+    pub allocate: unsafe extern "C" fn(usize) -> *mut c_void,
+    pub free: unsafe extern "C" fn(*mut c_void),
+}
+
+static HOST_MEMORY: Mutex<Option<MemoryFunctions>> = Mutex::new(None);
+
+impl MemoryFunctions {
+    const SYSTEM: MemoryFunctions = MemoryFunctions { allocate: malloc, free };
+
+    /// Sets the functions for engines made from now on. `None` is the C library's.
+    pub fn install(functions: Option<MemoryFunctions>) {
+        if let Ok(mut installed) = HOST_MEMORY.lock() {
+            *installed = functions;
+        }
+    }
+
+    pub fn current() -> MemoryFunctions {
+        Self::of_host().unwrap_or(Self::SYSTEM)
+    }
+
+    fn of_host() -> Option<MemoryFunctions> {
+        HOST_MEMORY.lock().ok().and_then(|installed| *installed)
+    }
+}
+
+#[repr(C)]
+struct FreeCell {
+    next: *mut FreeCell,
+    /// Null, where a live object has its class.
+    class: *const Class,
+}
+
+/// A size class, for collectable objects or for everything else.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pool {
+    bytes: usize,
+    /// Past the free lists for a block that is too large.
+    list: usize,
+    collectable: bool,
+}
+
+impl Pool {
+    #[inline(always)]
+    pub(super) fn new(size: usize, collectable: bool) -> Pool {
+        let bytes = size.clamp(SMALLEST, isize::MAX as usize).next_multiple_of(GRAIN);
+        let list = match bytes <= LARGEST_POOLED {
+            true => bytes / GRAIN + usize::from(collectable) * SIZE_CLASSES,
+            false => usize::MAX,
+        };
+        Pool { bytes, list, collectable }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Page {
+    cell_bytes: usize,
+    cells: usize,
+}
+
+struct State {
+    free: [*mut FreeCell; 2 * SIZE_CLASSES],
+    limit: usize,
+    /// By address: those of plain blocks, then those of collectable objects.
+    pages: [BTreeMap<usize, Page>; 2],
+    pooled_bytes: usize,
+    /// For tests: this many allocations succeed, then one fails.
+    fail_after: Option<u64>,
+}
+
+// SAFETY: the cells belong to the heap.
+unsafe impl Send for State {}
+
+pub struct Heap {
+    state: SpinLock<State>,
+    /// Written under the lock.
+    used: AtomicUsize,
+    pooling: bool,
+    memory: MemoryFunctions,
+    is_system_memory: bool,
+}
+
+impl Heap {
+    pub(super) fn new(pooling: bool) -> Heap {
+        let host = MemoryFunctions::of_host();
+        Heap {
+            state: SpinLock::new(State {
+                free: [null_mut(); 2 * SIZE_CLASSES],
+                limit: isize::MAX as usize,
+                pages: Default::default(),
+                pooled_bytes: 0,
+                fail_after: None,
+            }),
+            used: 0.into(),
+            pooling,
+            memory: host.unwrap_or(MemoryFunctions::SYSTEM),
+            is_system_memory: host.is_none(),
+        }
+    }
+
+    /// The bytes that objects, strings, containers and stacks take now.
+    #[inline(always)]
+    pub fn used(&self) -> usize {
+        self.used.load(Relaxed)
+    }
+
+    pub fn limit(&self) -> Option<usize> {
+        Some(self.state.lock().limit).filter(|limit| *limit < isize::MAX as usize)
+    }
+
+    pub fn set_limit(&self, limit: Option<usize>) {
+        self.state.lock().limit = limit.unwrap_or(usize::MAX).min(isize::MAX as usize);
+    }
+
+    /// Makes one allocation fail, after `successes` others. It sees only the allocations that reach
+    /// the allocator, which is all of them when the pools are off.
+    pub fn fail_after(&self, successes: Option<u64>) {
+        self.state.lock().fail_after = successes;
+    }
+
+    /// Counts memory that was allocated elsewhere. False, and not counted, if it passes the limit.
+    pub fn charge(&self, bytes: usize) -> bool {
+        let state = self.state.lock();
+        let used = self.used().saturating_add(bytes);
+        if used <= state.limit {
+            self.used.store(used, Relaxed);
+        }
+        used <= state.limit
+    }
+
+    pub fn refund(&self, bytes: usize) {
+        let _state = self.state.lock();
+        self.used.store(self.used() - bytes, Relaxed);
+    }
+
+    /// Uninitialised memory, or null if the limit or the allocator refuses.
+    #[inline]
+    pub fn allocate(&self, size: usize) -> *mut u8 {
+        self.take(Pool::new(size, false), |_| {})
+    }
+
+    /// # Safety
+    /// `block` came from this heap with this size.
+    #[inline]
+    pub unsafe fn free(&self, block: *mut u8, size: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { self.give_back(block, Pool::new(size, false), || {}) }
+    }
+
+    /// Moves a block's bytes to one of another size. On failure it returns null, and the old block
+    /// stays.
+    ///
+    /// # Safety
+    /// `block` is null with `old_size` 0, or came from this heap with that size.
+    pub unsafe fn reallocate(&self, block: *mut u8, old_size: usize, new_size: usize) -> *mut u8 {
+        let (old, new) = (Pool::new(old_size, false).bytes, Pool::new(new_size, false).bytes);
+        if self.is_system_memory && self.pooling && LARGEST_POOLED < old && old <= new {
+            if !self.charge(new - old) {
+                return null_mut();
+            }
+            // SAFETY: a block of this size came from `malloc`.
+            let moved = unsafe { realloc(block.cast(), new) };
+            if moved.is_null() {
+                self.refund(new - old);
+            }
+            return moved.cast();
+        }
+        let moved = self.allocate(new_size);
+        if !moved.is_null() && !block.is_null() {
+            // SAFETY: both blocks hold at least that many bytes.
+            unsafe {
+                ptr::copy_nonoverlapping(block, moved, old_size.min(new_size));
+                self.free(block, old_size);
+            }
+        }
+        moved
+    }
+
+    /// Takes a block, and runs `claim` on it under the lock.
+    #[inline(always)]
+    pub(super) fn take(&self, pool: Pool, claim: impl Fn(*mut u8)) -> *mut u8 {
+        let mut state = self.state.lock();
+        let used = self.used() + pool.bytes;
+        if used <= state.limit
+            && let Some(list) = state.free.get_mut(pool.list)
+            && !list.is_null()
+        {
+            let cell = *list;
+            // SAFETY: a cell on a free list holds the link to the next.
+            *list = unsafe { (*cell).next };
+            self.used.store(used, Relaxed);
+            claim(cell.cast());
+            return cell.cast();
+        }
+        drop(state);
+        let block = self.take_fresh(pool);
+        if !block.is_null() {
+            let _state = self.state.lock();
+            claim(block);
+        }
+        block
+    }
+
+    #[inline(never)]
+    fn take_fresh(&self, pool: Pool) -> *mut u8 {
+        let pooled = self.pooling && pool.bytes <= LARGEST_POOLED;
+        let cells = if pooled { PAGE_BYTES / pool.bytes } else { 1 };
+        if self.is_told_to_fail() || !self.charge(pool.bytes) {
+            return null_mut();
+        }
+        if pooled && self.hoards_pages() {
+            self.trim();
+        }
+        // SAFETY: the allocator takes any size. It is the host's code, so the lock is not held.
+        let start = unsafe { (self.memory.allocate)(cells * pool.bytes) }.cast::<u8>();
+        if start.is_null() {
+            self.refund(pool.bytes);
+            return start;
+        }
+        if pooled || pool.collectable {
+            let mut state = self.state.lock();
+            let page = Page { cell_bytes: pool.bytes, cells };
+            state.pages[usize::from(pool.collectable)].insert(start as usize, page);
+            state.pooled_bytes += if pooled { PAGE_BYTES } else { 0 };
+            // SAFETY: every cell lies in the new page, and is large enough for a link.
+            unsafe {
+                start.cast::<FreeCell>().write(FreeCell { next: null_mut(), class: ptr::null() });
+                for index in (1..cells).rev() {
+                    push(&mut state.free[pool.list], start.add(index * pool.bytes));
+                }
+            }
+        }
+        start
+    }
+
+    fn is_told_to_fail(&self) -> bool {
+        let mut state = self.state.lock();
+        let fails = state.fail_after == Some(0);
+        state.fail_after = state.fail_after.and_then(|left| left.checked_sub(1));
+        fails
+    }
+
+    /// Whether free cells of other sizes have taken the pools well past the limit.
+    fn hoards_pages(&self) -> bool {
+        let state = self.state.lock();
+        let excess = state.pooled_bytes.saturating_sub(state.limit);
+        excess > state.limit / 2 && state.pooled_bytes.is_multiple_of(128 * PAGE_BYTES)
+    }
+
+    /// Frees a block, and runs `disown` under the lock.
+    ///
+    /// # Safety
+    /// `block` came from `take` with this pool.
+    #[inline(always)]
+    pub(super) unsafe fn give_back(&self, block: *mut u8, pool: Pool, disown: impl FnOnce()) {
+        let mut state = self.state.lock();
+        self.used.store(self.used() - pool.bytes, Relaxed);
+        disown();
+        match state.free.get_mut(pool.list) {
+            // SAFETY: the caller's promise.
+            Some(list) if self.pooling => unsafe { push(list, block) },
+            _ => {
+                drop(state);
+                // SAFETY: the caller's promise.
+                unsafe { self.free_unpooled(block, pool.collectable) }
+            }
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn free_unpooled(&self, block: *mut u8, collectable: bool) {
+        if collectable {
+            self.state.lock().pages[1].remove(&(block as usize));
+        }
+        // SAFETY: an unpooled block came straight from the allocator.
+        unsafe { (self.memory.free)(block.cast()) }
+    }
+
+    /// Returns the pages that are wholly free to the allocator.
+    pub fn trim(&self) {
+        let mut empty = Vec::new();
+        let mut guard = self.state.lock();
+        let state = &mut *guard;
+        for (index, list) in state.free.iter_mut().enumerate() {
+            let pages = &mut state.pages[index / SIZE_CLASSES];
+            // SAFETY: a cell on a free list holds the link to the next.
+            let next = |cell: &*mut FreeCell| Some(unsafe { (**cell).next });
+            let links = std::iter::successors(Some(*list), |c| (!c.is_null()).then(|| next(c))?);
+            let mut cells: Vec<usize> = links.map(|cell| cell as usize).collect();
+            cells.pop();
+            cells.sort_unstable();
+            *list = null_mut();
+            while let Some((&start, &page)) =
+                cells.last().and_then(|last| pages.range(..=*last).next_back())
+            {
+                let first = cells.partition_point(|cell| *cell < start);
+                if cells.len() - first == page.cells {
+                    pages.remove(&start);
+                    state.pooled_bytes -= PAGE_BYTES;
+                    empty.push(start);
+                } else {
+                    // SAFETY: these cells were on this list.
+                    cells[first..].iter().rev().for_each(|c| unsafe { push(list, *c as *mut u8) });
+                }
+                cells.truncate(first);
+            }
+        }
+        drop(guard);
+        // SAFETY: no cell of these pages is in use or on a list.
+        empty.into_iter().for_each(|page| unsafe { (self.memory.free)(page as *mut c_void) });
+    }
+
+    /// Visits the collectable objects of whole pages from address `from` on, until `cells` have been
+    /// looked at. Returns where to go on, or `None` at the end.
+    pub(super) fn walk(
+        &self,
+        from: usize,
+        mut cells: usize,
+        mut visit: impl FnMut(*mut Header),
+    ) -> Option<usize> {
+        let state = self.state.lock();
+        for (&start, page) in state.pages[1].range(from..) {
+            if cells == 0 {
+                return Some(start);
+            }
+            cells = cells.saturating_sub(page.cells);
+            for cell in (0..page.cells).map(|index| start + index * page.cell_bytes) {
+                // SAFETY: every cell of such a page is free or starts with a header.
+                if unsafe { !(*(cell as *const FreeCell)).class.is_null() } {
+                    visit(cell as *mut Header);
+                }
+            }
+        }
+        None
+    }
+
+    /// Whether a collectable object starts at this address, which may be any at all.
+    pub(super) fn is_collectable_object(&self, address: usize) -> bool {
+        let state = self.state.lock();
+        state.pages[1].range(..=address).next_back().is_some_and(|(start, page)| {
+            let offset = address - start;
+            offset < page.cells * page.cell_bytes
+                && offset.is_multiple_of(page.cell_bytes)
+                // SAFETY: it is the start of a cell.
+                && unsafe { !(*(address as *const FreeCell)).class.is_null() }
+        })
+    }
+}
+
+#[inline(always)]
+unsafe fn push(list: &mut *mut FreeCell, block: *mut u8) {
+    let cell = block.cast::<FreeCell>();
+    // SAFETY: the caller gives up a block of the list's size.
+    unsafe { cell.write(FreeCell { next: *list, class: ptr::null() }) };
+    *list = cell;
+}
+
+impl Drop for Heap {
+    fn drop(&mut self) {
+        let pages = std::mem::take(&mut self.state.lock().pages);
+        for start in pages.iter().flat_map(BTreeMap::keys) {
+            // SAFETY: the engine is gone, and with it all that lived in its pages.
+            unsafe { (self.memory.free)(*start as *mut c_void) };
+        }
+    }
+}

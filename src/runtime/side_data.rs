@@ -1,0 +1,159 @@
+//! What few objects have, and so is kept beside them: user data and the weak-reference flag.
+
+use std::ffi::c_void;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rustc_hash::FxHashMap;
+
+use super::{Count, Dying, Header, SpinLock};
+
+/// The host's pointers, each under a key of its choice.
+#[derive(Default)]
+pub struct UserData(SpinLock<Vec<(usize, usize)>>);
+
+impl UserData {
+    pub fn get(&self, key: usize) -> *mut c_void {
+        let entries = self.0.lock();
+        entries.iter().find(|entry| entry.0 == key).map_or(0, |entry| entry.1) as *mut c_void
+    }
+
+    /// Returns what was there.
+    pub fn set(&self, key: usize, data: *mut c_void) -> *mut c_void {
+        let mut entries = self.0.lock();
+        let index = entries.iter().position(|entry| entry.0 == key).unwrap_or_else(|| {
+            entries.push((key, 0));
+            entries.len() - 1
+        });
+        std::mem::replace(&mut entries[index].1, data as usize) as *mut c_void
+    }
+
+    /// The keys that hold something.
+    pub fn keys(&self) -> Vec<usize> {
+        self.0.lock().iter().filter(|entry| entry.1 != 0).map(|entry| entry.0).collect()
+    }
+}
+
+/// The host API's lockable shared `bool`. As an object's flag, it is set when the object dies.
+#[derive(Default)]
+pub struct WeakFlag {
+    refs: Count,
+    value: AtomicBool,
+    locked: AtomicBool,
+}
+
+impl WeakFlag {
+    /// With one reference.
+    pub fn create() -> *mut WeakFlag {
+        Box::into_raw(Box::new(WeakFlag { refs: Count::new(1), ..WeakFlag::default() }))
+    }
+
+    pub fn add_ref(&self) -> u32 {
+        self.refs.increment()
+    }
+
+    /// # Safety
+    /// The caller owns a reference.
+    pub unsafe fn release(flag: *mut WeakFlag) -> u32 {
+        // SAFETY: the caller's promise; the last reference owns the box.
+        unsafe {
+            let count = (*flag).refs.decrement();
+            if count == 0 {
+                drop(Box::from_raw(flag));
+            }
+            count
+        }
+    }
+
+    pub fn get(&self) -> bool {
+        self.value.load(Ordering::Acquire)
+    }
+
+    pub fn set(&self, value: bool) {
+        self.value.store(value, Ordering::Release);
+    }
+
+    pub fn lock(&self) {
+        while self.locked.swap(true, Ordering::Acquire) {
+            std::thread::yield_now();
+        }
+    }
+
+    pub fn unlock(&self) {
+        self.locked.store(false, Ordering::Release);
+    }
+}
+
+#[derive(Default)]
+struct SideData {
+    weak_flag: usize,
+    user_data: UserData,
+}
+
+#[derive(Default)]
+pub(super) struct SideTable(SpinLock<FxHashMap<usize, SideData>>);
+
+impl Header {
+    fn with_side_data<R>(&self, work: impl FnOnce(&mut SideData) -> R) -> R {
+        let mut table = self.runtime().side_data.0.lock();
+        self.marks.fetch_or(Header::HAS_SIDE_DATA, Ordering::Relaxed);
+        work(table.entry(self as *const Header as usize).or_default())
+    }
+
+    /// Works on the user data of a script object or a delegate. `work` must not call the host.
+    pub fn with_user_data<R>(&self, work: impl FnOnce(&UserData) -> R) -> R {
+        self.with_side_data(|side| work(&side.user_data))
+    }
+
+    /// The flag that is set when this object dies. The caller gets no reference to it.
+    pub fn weak_flag(&self) -> *mut WeakFlag {
+        self.with_side_data(|side| {
+            if side.weak_flag == 0 {
+                side.weak_flag = WeakFlag::create() as usize;
+            }
+            side.weak_flag as *mut WeakFlag
+        })
+    }
+
+    pub(super) fn existing_weak_flag(&self) -> Option<&WeakFlag> {
+        let flag = self.has(Header::HAS_SIDE_DATA).then(|| self.with_side_data(|s| s.weak_flag))?;
+        // SAFETY: the object holds a reference to its flag.
+        unsafe { (flag as *const WeakFlag).as_ref() }
+    }
+
+    /// Sets the flag of an object whose count is zero. False if a weak reference revived it first.
+    pub(super) fn expire_weak_references(&self) -> bool {
+        let Some(flag) = self.existing_weak_flag() else { return true };
+        flag.lock();
+        let dead = self.refs.get() == 0;
+        if dead {
+            flag.set(true);
+        }
+        flag.unlock();
+        dead
+    }
+
+    /// # Safety
+    /// The object is about to be freed.
+    pub(super) unsafe fn drop_side_data(object: *mut Header) {
+        // SAFETY: the caller's promise; the entry holds a reference to its flag.
+        unsafe {
+            let runtime = (*object).runtime();
+            if !(*object).with_user_data(UserData::keys).is_empty() {
+                let is_delegate = (*object).class == runtime.delegate_class();
+                let dying = if is_delegate {
+                    Dying::Function(object.cast())
+                } else {
+                    Dying::Object(object)
+                };
+                (runtime.services.clean_up)(runtime, dying);
+            }
+            let side = runtime.side_data.0.lock().remove(&(object as usize));
+            let flag = side.map_or(0, |side| side.weak_flag) as *mut WeakFlag;
+            if !flag.is_null() {
+                // The destructor may have made the first weak reference.
+                (*flag).set(true);
+                WeakFlag::release(flag);
+            }
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! Freeing the units that nothing uses any more, and at last the whole runtime.
+
+use rustc_hash::FxHashSet;
+
+use super::*;
+use crate::types::{FuncId, GlobalId, Type, TypeId, UnitId};
+
+impl Program {
+    /// Says that no module holds the unit. `Runtime::sweep` frees it once nothing else does.
+    pub fn abandon_unit(&mut self, unit: UnitId) {
+        if !self.abandoned.contains(&unit) {
+            self.abandoned.push(unit);
+        }
+    }
+
+    /// Whether the host, a context or an object still refers to something in the unit.
+    pub fn is_unit_in_use(&self, unit: UnitId) -> bool {
+        let unit = &self.registry[unit];
+        unit.types.iter().any(|id| self.is_type_in_use(*id))
+            || unit.functions.iter().any(|id| self.is_function_in_use(*id))
+    }
+
+    pub fn is_type_in_use(&self, id: TypeId) -> bool {
+        self.existing_class(id)
+            .is_some_and(|class| class.refs.get() > 0 || class.live_objects() > 0)
+    }
+
+    pub fn is_function_in_use(&self, id: FuncId) -> bool {
+        let twins = [self.functions.get(id.index()), self.virtual_functions.get(id.index())];
+        twins.into_iter().flatten().any(|twin| twin.callable.header.refs.get() > 1)
+    }
+
+    /// Removes a type's declaration. Its twin stays valid until the runtime is dropped.
+    pub fn remove_type(&mut self, id: TypeId) {
+        self.retired.extend(self.classes.take(id.index()).map(Dying::Class));
+        self.hooks.remove(&id);
+        self.registry.remove_type(id);
+    }
+
+    /// Removes a function's declaration. Its twin stays valid until the runtime is dropped.
+    pub fn remove_function(&mut self, id: FuncId) {
+        let twins = self.take_function(id);
+        self.retired.extend(twins);
+        self.registry.remove_function(id);
+    }
+
+    /// Removes a registered global's declaration.
+    pub fn remove_global(&mut self, id: GlobalId) {
+        self.globals.take(id.index());
+        self.registry.remove_global(id);
+    }
+
+    fn take_function(&mut self, id: FuncId) -> impl Iterator<Item = Dying> + use<> {
+        self.bodies.take(id.index());
+        self.bindings.take(id.index());
+        let twins = [self.functions.take(id.index()), self.virtual_functions.take(id.index())];
+        twins.into_iter().flatten().map(|twin| Dying::Function(twin.as_ptr().cast()))
+    }
+
+    /// The abandoned units that are not in use, and that no unit which stays depends on.
+    fn unused_units(&self) -> Vec<UnitId> {
+        let mut unused: FxHashSet<UnitId> =
+            self.abandoned.iter().copied().filter(|unit| !self.is_unit_in_use(*unit)).collect();
+        if unused.is_empty() {
+            return Vec::new();
+        }
+        let mut staying: Vec<UnitId> =
+            self.registry.unit_ids().filter(|unit| !unused.contains(unit)).collect();
+        while let Some(unit) = staying.pop() {
+            staying.extend(self.registry[unit].dependencies.iter().filter(|on| unused.remove(on)));
+        }
+        self.abandoned.iter().copied().filter(|unit| unused.contains(unit)).collect()
+    }
+
+    fn twins_of(&self, unit: UnitId) -> impl Iterator<Item = Dying> {
+        let unit = &self.registry[unit];
+        let functions = unit.functions.iter().flat_map(|id| {
+            [self.functions.get(id.index()), self.virtual_functions.get(id.index())]
+        });
+        let classes = unit.types.iter().filter_map(|id| self.existing_class(*id));
+        let functions = functions.flatten().map(|twin| Dying::Function(twin.as_ptr().cast()));
+        functions.chain(classes.map(Dying::Class))
+    }
+
+    fn all_twins(&self) -> Vec<Dying> {
+        let functions = self.functions.values().chain(self.virtual_functions.values());
+        let functions = functions.map(|twin| Dying::Function(twin.as_ptr().cast()));
+        let classes = self.classes.values().copied().map(Dying::Class);
+        functions.chain(classes).chain(self.retired.iter().copied()).collect()
+    }
+
+    fn take_unit(&mut self, id: UnitId, twins: &mut Vec<Dying>) {
+        let unit = &mut self.registry[id];
+        let (types, functions) = (unit.types.clone(), unit.functions.clone());
+        for global in unit.globals.clone() {
+            self.globals.take(global.index());
+        }
+        for function in functions {
+            twins.extend(self.take_function(function));
+        }
+        twins.extend(types.iter().filter_map(|ty| self.classes.take(ty.index())).map(Dying::Class));
+        self.subtypes.remove(&id);
+        self.registry.remove_unit(id);
+    }
+}
+
+impl Runtime {
+    /// Frees the abandoned units that nothing refers to. The program's lock must not be held.
+    pub fn sweep(&self) {
+        while self.sweep_once() {}
+    }
+
+    fn sweep_once(&self) -> bool {
+        // Code that outlived its module may have stored objects in the globals again.
+        let globals: Vec<GlobalId> = {
+            let program = self.lock();
+            let idle = program.abandoned.iter().filter(|unit| !program.is_unit_running(**unit));
+            idle.flat_map(|unit| program.registry[*unit].globals.iter().copied()).collect()
+        };
+        self.release_globals(&globals);
+
+        let (units, twins) = {
+            let mut program = self.lock();
+            let units = program.unused_units();
+            program.abandoned.retain(|unit| !units.contains(unit));
+            let twins: Vec<Dying> = units.iter().flat_map(|unit| program.twins_of(*unit)).collect();
+            (units, twins)
+        };
+        // The host's callbacks may still ask about the declarations.
+        twins.into_iter().for_each(|twin| self.let_go(twin));
+        let mut twins = Vec::new();
+        let mut program = self.lock();
+        units.iter().for_each(|unit| program.take_unit(*unit, &mut twins));
+        drop(program);
+        // SAFETY: nothing refers to the units.
+        twins.into_iter().for_each(|twin| unsafe { free(twin) });
+        !units.is_empty()
+    }
+
+    /// Releases what a twin holds of the host's and of other units.
+    fn let_go(&self, twin: Dying) {
+        let user_data = match twin {
+            Dying::Class(class) => &class.get().user_data,
+            Dying::Function(function) => {
+                let function = function.cast::<Function>();
+                // SAFETY: it is a twin, and nothing runs its code any more.
+                unsafe {
+                    (*function).bind_import(None);
+                    (*function).lowered = Default::default();
+                    (*function).code = Default::default();
+                    &(*function).user_data
+                }
+            }
+            Dying::Object(_) => return,
+        };
+        let keys = user_data.keys();
+        if !keys.is_empty() {
+            // SAFETY: the twin is still whole.
+            unsafe { (self.services.clean_up)(self, twin) };
+            keys.into_iter().for_each(|key| _ = user_data.set(key, std::ptr::null_mut()));
+        }
+    }
+
+    /// The last step before the runtime is dropped, while the engine still answers the host: runs the
+    /// clean-up callbacks of all twins, and returns the string constants. No script may be running.
+    pub fn shut_down(&self) {
+        let twins = self.lock().all_twins();
+        twins.into_iter().for_each(|twin| self.let_go(twin));
+    }
+
+    /// The types that still have objects, each with their number. If the host holds any, the runtime
+    /// must be leaked and not dropped.
+    pub fn live_objects(&self) -> Vec<(String, usize)> {
+        let held = self.collector.held_objects();
+        let program = self.lock();
+        let name = |class: &Class| match program.registry.find_type(class.id) {
+            Some(_) if class.id != TypeId::UNTYPED => program.registry.show(Type::new(class.id)),
+            _ => class.name.to_string(),
+        };
+        let classes = program.classes.values().copied().chain([self.delegate_class()]);
+        let counts = classes.map(|class| (class, class.live_objects())).chain(held);
+        counts.filter(|(_, count)| *count > 0).map(|(class, count)| (name(&class), count)).collect()
+    }
+}
+
+impl Program {
+    /// Whether a context or a function handle refers to one of the unit's functions.
+    fn is_unit_running(&self, unit: UnitId) -> bool {
+        self.registry[unit].functions.iter().any(|id| self.is_function_in_use(*id))
+    }
+}
+
+unsafe fn free(twin: Dying) {
+    // SAFETY: the caller took the twin out of the program.
+    unsafe {
+        match twin {
+            Dying::Class(class) => class.free(),
+            Dying::Function(function) => (*function).target.free(),
+            Dying::Object(_) => {}
+        }
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        // SAFETY: the runtime is going, and with it all that could refer to a twin.
+        self.all_twins().into_iter().for_each(|twin| unsafe { free(twin) });
+    }
+}

@@ -1,0 +1,114 @@
+//! Stopping the other threads that run scripts, so that the collector sees objects stand still.
+//!
+//! A thread is *inside* while it executes a script or destroys an object. The collector raises a
+//! flag and waits until it is the only thread inside; the others step outside at their next poll
+//! and wait there. A thread that is busy in a host function may not come, so the wait has a
+//! time-out, and then the collection does not happen.
+
+use std::cell::Cell;
+use std::ptr;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::time::{Duration, Instant};
+
+use super::is_single_threaded;
+
+thread_local! {
+    /// The world that this thread entered last.
+    static INNERMOST: Cell<*const World> = const { Cell::new(ptr::null()) };
+}
+
+#[derive(Default)]
+pub struct World {
+    inside: AtomicU32,
+    stopping: AtomicBool,
+}
+
+/// While it lives, this thread is inside.
+pub struct Inside<'a> {
+    /// `None` if the thread was inside before.
+    world: Option<&'a World>,
+    outer: *const World,
+}
+
+/// While it lives, no other thread is inside.
+pub(super) struct Stopped<'a>(&'a World);
+
+impl World {
+    #[inline]
+    pub fn enter(&self) -> Inside<'_> {
+        let outer = INNERMOST.replace(self);
+        if ptr::eq(outer, self) {
+            return Inside { world: None, outer };
+        }
+        if is_single_threaded() {
+            self.inside.store(self.inside.load(Relaxed) + 1, Relaxed);
+        } else {
+            self.step_inside();
+        }
+        Inside { world: Some(self), outer }
+    }
+
+    #[inline(never)]
+    fn step_inside(&self) {
+        self.inside.fetch_add(1, SeqCst);
+        self.poll();
+    }
+
+    /// Lets a waiting collector work. The thread is inside, and all its references are counted or
+    /// borrowed from counted ones.
+    #[inline]
+    pub fn poll(&self) {
+        while self.stopping.load(SeqCst) {
+            self.inside.fetch_sub(1, SeqCst);
+            wait_until(None, || !self.stopping.load(SeqCst));
+            self.inside.fetch_add(1, SeqCst);
+        }
+    }
+
+    /// The calling thread is inside, and the only collector.
+    pub(super) fn stop(&self, patience: Duration) -> Option<Stopped<'_>> {
+        let stopped = Stopped(self);
+        if is_single_threaded() {
+            return Some(stopped);
+        }
+        self.stopping.store(true, SeqCst);
+        wait_until(Some(patience), || self.inside.load(SeqCst) == 1).then_some(stopped)
+    }
+}
+
+/// False if the time ran out first.
+#[cold]
+pub(super) fn wait_until(patience: Option<Duration>, mut is_done: impl FnMut() -> bool) -> bool {
+    let mut start = None;
+    while !is_done() {
+        let waited = start.get_or_insert_with(Instant::now).elapsed();
+        if patience.is_some_and(|patience| waited > patience) {
+            return false;
+        }
+        match waited < Duration::from_micros(500) {
+            true => std::thread::yield_now(),
+            false => std::thread::sleep(Duration::from_micros(50)),
+        }
+    }
+    true
+}
+
+impl Drop for Inside<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        let Some(world) = self.world else { return };
+        INNERMOST.set(self.outer);
+        if is_single_threaded() {
+            world.inside.store(world.inside.load(Relaxed) - 1, Relaxed);
+        } else {
+            world.inside.fetch_sub(1, SeqCst);
+        }
+    }
+}
+
+impl Drop for Stopped<'_> {
+    fn drop(&mut self) {
+        self.0.stopping.store(false, SeqCst);
+    }
+}
