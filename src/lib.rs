@@ -15,4 +15,7 @@ mod types;
 #[forbid(unsafe_code)]
 mod ir;
 
+#[forbid(unsafe_code)]
+mod compiler;
+
 mod runtime;

@@ -57,6 +57,9 @@ pub enum TypeKind {
     Parameter,
 }
 
+/// How many levels of base classes a class may have. Each level repeats the tables of all above it.
+pub const MAX_INHERITANCE_DEPTH: usize = 256;
+
 /// Who declared something, and so who may see it and how long it lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Origin {

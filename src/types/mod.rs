@@ -3,6 +3,7 @@
 //! Everything here is plain data, found by id in one [`Registry`] per engine. Nothing here knows
 //! an address, an offset in a script object, or how a function is called.
 
+mod accessor;
 mod decl;
 mod display;
 mod function;

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
 
@@ -93,6 +93,7 @@ pub struct Registry {
     pub(super) function_instances: FxHashMap<(FuncId, Vec<Type>), FuncId>,
     /// The funcdefs that stand for signatures written in place.
     function_types: Vec<TypeId>,
+    template_function_names: FxHashSet<Name>,
     /// What the host registered.
     pub host: SymbolTable,
     /// The shared types and functions of all live units.
@@ -117,6 +118,7 @@ impl Default for Registry {
             instances: Default::default(),
             function_instances: Default::default(),
             function_types: Vec::new(),
+            template_function_names: FxHashSet::default(),
             host: SymbolTable::default(),
             shared: SymbolTable::default(),
             string_type: None,
@@ -147,6 +149,9 @@ impl Registry {
 
     pub fn add_function(&mut self, decl: FuncDecl) -> FuncId {
         let unit = decl.origin.unit;
+        if decl.is_template() {
+            self.template_function_names.insert(decl.name.clone());
+        }
         let id = FuncId(self.functions.insert(Arc::new(decl)));
         if let Some(unit) = unit {
             self[unit].functions.push(id);
@@ -210,6 +215,61 @@ impl Registry {
         let function = self[method].clone();
         self[owner].methods.push(method);
         self[owner].members.add_function(NamespaceId::GLOBAL, method, &function);
+    }
+
+    /// Puts a script method at its `slot`, in place of the method that it overrides.
+    pub fn place_method(&mut self, class: TypeId, method: FuncId) {
+        let function = self[method].clone();
+        let Some(&overridden) = self[class].methods.get(function.slot as usize) else {
+            return self.attach_method(class, method);
+        };
+        let base = self[overridden].clone();
+        let decl = &mut self[class];
+        decl.methods[function.slot as usize] = method;
+        decl.members.remove_function(overridden, &base);
+        decl.members.add_function(NamespaceId::GLOBAL, method, &function);
+    }
+
+    /// Gives a class or an interface that has no members yet all that a base has.
+    pub fn inherit(&mut self, id: TypeId, base: TypeId) {
+        let mut interfaces = self[base].interfaces.clone();
+        if self[base].kind == TypeKind::Interface {
+            interfaces.insert(0, base);
+        } else {
+            let (fields, methods, mut members) =
+                (self[base].fields.clone(), self[base].methods.clone(), self[base].members.clone());
+            // Its own funcdefs are named already.
+            for funcdef in &self[id].child_funcdefs {
+                let name = &self[*funcdef].name;
+                self[base].members.members(name).for_each(|hidden| members.remove(name, hidden));
+                members.add(NamespaceId::GLOBAL, name, Symbol::Type(*funcdef));
+            }
+            let decl = &mut self[id];
+            (decl.base, decl.fields, decl.methods, decl.members) =
+                (Some(base), fields, methods, members);
+        }
+        for interface in interfaces {
+            if !self[id].interfaces.contains(&interface) {
+                self[id].interfaces.push(interface);
+            }
+        }
+        if self[id].kind == TypeKind::Interface {
+            for method in self[base].methods.clone() {
+                if self.implementation(id, method).is_none() {
+                    self.attach_method(id, method);
+                }
+            }
+        }
+    }
+
+    /// Whether the host registered a template type or function of that name, in any scope.
+    pub fn is_template_name(&self, name: &str) -> bool {
+        self.template_function_names.contains(name)
+            || self
+                .host
+                .members(name)
+                .filter_map(Symbol::as_type)
+                .any(|id| self[id].flags.contains(TypeFlags::TEMPLATE))
     }
 
     pub fn attach_field(&mut self, owner: TypeId, field: Field) {

@@ -278,8 +278,6 @@ impl Resolver<'_> {
                 "it has no values"
             } else if arg.is_non_null() {
                 "a new element would be null; write '?' in place of '&'"
-            } else if arg.is_read_only() {
-                "it is read-only"
             } else if !arg.handle
                 && (decl.kind == TypeKind::Interface || decl.signature().is_some())
             {

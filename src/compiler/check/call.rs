@@ -1,0 +1,447 @@
+//! Building calls. Functions, methods, operators, accessors and constructors all end up here.
+
+use smallvec::SmallVec;
+
+use super::Checker;
+use super::convert::Strength;
+use super::name::Named;
+use super::overload::{Given, place_arguments};
+use crate::compiler::context::{Checked, Home, Reported};
+use crate::compiler::tree::{Argument, Call, Dispatch, Expr, Kind, Node, Pass, Pending};
+use crate::compiler::walk::plain_name;
+use crate::diagnostics::Span;
+use crate::syntax::ast::{self, ExprKind};
+use crate::types::*;
+
+impl<'a> Checker<'_, 'a> {
+    /// `callee(args)`
+    pub(super) fn call_syntax(
+        &mut self,
+        callee: &'a ast::Expr<'a>,
+        args: &'a [ast::Argument<'a>],
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        if plain_name(callee) == Some("super")
+            && self.function.role == Role::Constructor
+            && self.this.is_some()
+        {
+            let given = self.arguments(args);
+            return self.call_super(given.as_deref().map_err(|reported| *reported), span);
+        }
+        let (named, name_span) = match &callee.kind {
+            ExprKind::Name(path) => (self.lookup(path, true), path.span),
+            ExprKind::Member { object, member } => {
+                let member_of = |this: &mut Self| {
+                    let object = this.checked_value(object)?;
+                    this.member_for(object, member, true)
+                };
+                (member_of(self).map(Named::Value), member.name.span)
+            }
+            _ => (self.expr(callee).map(Named::Value), callee.span),
+        };
+        let given = self.arguments(args);
+        let (named, given) = (named?, given?);
+        let call = match named {
+            Named::Type(ty) => self.construct_syntax(ty, &given, name_span)?,
+            Named::Value(callee) => self.call_value(callee, &given, name_span)?,
+            Named::BaseMethod(callee) => {
+                let call = self.call_value(callee, &given, name_span)?;
+                if matches!(callee.pending(), Some(Pending::Methods { .. })) {
+                    self.redirect(call, Dispatch::Direct)
+                } else {
+                    call
+                }
+            }
+        };
+        Ok(self.alloc(Node { span, ..*call }))
+    }
+
+    fn call_value(
+        &mut self,
+        callee: Expr<'a>,
+        given: &[Given<'a>],
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        let callee = match callee.pending() {
+            Some(Pending::Functions(functions)) => {
+                return self.call_overload(functions, None, given, span);
+            }
+            Some(Pending::Methods { object, methods }) => {
+                return self.call_overload(methods, Some(object), given, span);
+            }
+            _ => self.value(callee)?,
+        };
+        if let Some(signature) = self.decl(callee.ty).signature() {
+            let signature = self.select(&[signature], given, None, span)?;
+            let args = self.pass_arguments(signature, given, callee.quiet, span)?;
+            let call = self.finish_call(signature, None, &args, false, span)?;
+            return Ok(self.redirect(call, Dispatch::Handle(callee)));
+        }
+        let operators = self.methods(callee.ty, "opCall");
+        if operators.is_empty() {
+            return self
+                .fail(span, format!("this is {}, which cannot be called", self.quoted(callee)));
+        }
+        self.call_overload(&operators, Some(callee), given, span)
+    }
+
+    /// The same call with another dispatch.
+    pub(super) fn redirect(&self, expr: Expr<'a>, dispatch: Dispatch<'a>) -> Expr<'a> {
+        let Kind::Call(call) = expr.kind else { return expr };
+        self.alloc(Node {
+            kind: Kind::Call(self.cx.arena.alloc(Call { dispatch, ..*call })),
+            quiet: false,
+            ..*expr
+        })
+    }
+
+    pub(super) fn call_overload(
+        &mut self,
+        candidates: &[FuncId],
+        object: Option<Expr<'a>>,
+        given: &[Given<'a>],
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        let function = self.select(candidates, given, object, span)?;
+        self.call(function, object, given, span)
+    }
+
+    /// Calls a function that the arguments are known to fit. A constructor without `object` makes one.
+    pub(super) fn call(
+        &mut self,
+        function: FuncId,
+        object: Option<Expr<'a>>,
+        given: &[Given<'a>],
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        let args =
+            self.pass_arguments(function, given, object.is_none_or(|object| object.quiet), span)?;
+        self.finish_call(function, object, &args, false, span)
+    }
+
+    /// Calls an operator whose object is its left operand, and so runs first.
+    pub(super) fn call_from_left(
+        &mut self,
+        function: FuncId,
+        mut left: Expr<'a>,
+        right: Expr<'a>,
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        let args = self.pass_arguments(function, &[Given::positional(right)], true, span)?;
+        if args.iter().any(|arg| !arg.value.quiet) && self.registry()[function].is_const() {
+            left = self.shield(left)?;
+        }
+        self.finish_call(function, Some(left), &args, true, span)
+    }
+
+    pub(super) fn check_callable(&mut self, id: FuncId, span: Span) -> Checked<()> {
+        let function = &self.registry()[id];
+        let is_signature = matches!(function.kind, FuncKind::Funcdef(_) | FuncKind::Interface);
+        if self.is_shared() && !function.is_shared() && !is_signature {
+            let name = self.registry().show_function(function);
+            return self
+                .fail(span, format!("shared code cannot use '{name}', which is not shared"));
+        }
+        match function
+            .owner
+            .filter(|_| function.modifiers.intersects(Modifiers::PRIVATE | Modifiers::PROTECTED))
+        {
+            Some(owner) => {
+                self.check_access(function.modifiers, owner, &function.name.clone(), span)
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn finish_call(
+        &mut self,
+        id: FuncId,
+        object: Option<Expr<'a>>,
+        args: &[Argument<'a>],
+        object_first: bool,
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        self.check_callable(id, span)?;
+        let function = &self.registry()[id];
+        let Signature { result, returns_ref, .. } = function.signature;
+        let made = function.owner.map_or(Type::VOID, Type::new);
+        let (dispatch, ty) = match (function.role, object) {
+            (Role::Constructor, None) => (Dispatch::Construct, made),
+            (Role::Factory, _) => (Dispatch::Direct, made),
+            (Role::Method, Some(object)) if self.may_be_overridden(function, object.ty.id) => {
+                (Dispatch::Virtual, result)
+            }
+            _ if returns_ref => (Dispatch::Direct, result),
+            // The host hands over a scoped object by handle.
+            _ if self.has_flag(result, TypeFlags::SCOPED) => {
+                (Dispatch::Direct, Type::new(result.id))
+            }
+            _ => (Dispatch::Direct, result),
+        };
+        let call = Call {
+            function: id,
+            dispatch,
+            object,
+            object_first,
+            args: self.cx.arena.alloc_slice_copy(args),
+        };
+        let node = self.bare_node(Kind::Call(self.cx.arena.alloc(call)), ty, span);
+        Ok(self.alloc(Node { lvalue: returns_ref, ..node }))
+    }
+
+    fn may_be_overridden(&self, method: &FuncDecl, class: TypeId) -> bool {
+        let decl = &self.registry()[class];
+        match method.kind {
+            FuncKind::Interface => true,
+            FuncKind::Script
+                if method.modifiers.contains(Modifiers::FINAL)
+                    || decl.flags.contains(TypeFlags::NOINHERIT) =>
+            {
+                false
+            }
+            // All subclasses are known only for a class of this compilation that is not shared.
+            FuncKind::Script => {
+                decl.is_shared()
+                    || decl.origin.unit != Some(self.cx.request.unit)
+                    || self.cx.overridden.contains(&(class, method.slot))
+            }
+            _ => false,
+        }
+    }
+
+    /// Converts the arguments, and adds the defaults. `quiet_after`: nothing that runs between the
+    /// arguments and the call has effects.
+    fn pass_arguments(
+        &mut self,
+        id: FuncId,
+        given: &[Given<'a>],
+        mut quiet_after: bool,
+        span: Span,
+    ) -> Checked<SmallVec<[Argument<'a>; 4]>> {
+        let function = self.registry()[id].clone();
+        let placed = place_arguments(&function.signature, given).map_err(|_| Reported)?;
+        let mut args = SmallVec::new();
+        // The first argument runs last.
+        for (index, value) in placed.into_iter().enumerate() {
+            let param = function.signature.param_for(index).ok_or(Reported)?;
+            let arg = match value {
+                Some(value) => self.pass(value, param, &function, quiet_after)?,
+                None => self.default_argument(id, index, span, |this, value| {
+                    this.pass(value, param, &function, quiet_after)
+                })?,
+            };
+            quiet_after &= arg.value.quiet;
+            args.push(arg);
+        }
+        Ok(args)
+    }
+
+    /// Compiles a default where the function was declared, and reports its errors at the call.
+    fn default_argument(
+        &mut self,
+        id: FuncId,
+        index: usize,
+        span: Span,
+        pass: impl FnOnce(&mut Self, Expr<'a>) -> Checked<Argument<'a>>,
+    ) -> Checked<Argument<'a>> {
+        let function = self.registry()[id].clone();
+        let text = function.params()[index].default.clone().unwrap_or_default();
+        let (parsed, source) = self.cx.parse_default(&text);
+        let Some(parsed) = parsed.filter(|_| !self.open_defaults.contains(&(id, index))) else {
+            let problem = if parsed.is_none() { "is not an expression" } else { "needs itself" };
+            return self.fail(
+                span,
+                format!("the default argument '{text}' of '{}' {problem}", function.name),
+            );
+        };
+        let namespace =
+            function.owner.map_or(function.namespace, |owner| self.registry()[owner].namespace);
+        let scope = self.cx.scope(namespace, None);
+        let outer = (
+            std::mem::replace(&mut self.scope, scope),
+            self.this.take(),
+            self.home,
+            self.scopes.hidden,
+        );
+        (self.home, self.scopes.hidden) = (Home { source, namespace }, true);
+        self.open_defaults.push((id, index));
+        let first_message = self.cx.output.diagnostics.len();
+
+        let argument = self.expr(parsed).and_then(|value| pass(self, value));
+
+        self.open_defaults.pop();
+        (self.scope, self.this, self.home, self.scopes.hidden) = outer;
+        for message in &mut self.cx.output.diagnostics[first_message..] {
+            (message.source, message.span) = (self.home.source.clone(), span);
+            message.notes.push(format!("in the default argument '{text}' of '{}'", function.name));
+        }
+        argument
+    }
+
+    fn pass(
+        &mut self,
+        value: Expr<'a>,
+        param: &Param,
+        callee: &FuncDecl,
+        quiet_after: bool,
+    ) -> Checked<Argument<'a>> {
+        let with_type = param.ty.id == TypeId::ANY;
+        if param.mode == RefMode::Out {
+            return self.pass_output(value, param);
+        }
+        let by_location = param.mode == RefMode::InOut
+            && value.lvalue
+            && (with_type || value.ty.with_read_only(false) == param.ty.with_read_only(false));
+        if by_location
+            && (self.primitive(value.ty).is_some()
+                || value.ty.handle && (!with_type || value.explicit_handle))
+        {
+            self.note_write(value);
+            return Ok(Argument { value, pass: Pass::Location, with_type });
+        }
+        let mut value =
+            if with_type { self.any_value(value)? } else { self.convert(value, param.ty)? };
+        let decl = self.decl(value.ty);
+        if decl.is_object() && !value.ty.handle {
+            value = match param.mode {
+                RefMode::Value => self.fresh(value)?,
+                RefMode::In
+                    if !param.ty.is_const
+                        && !with_type
+                        && decl.signature().is_none()
+                        && !self.copies(callee, value.ty.id)
+                        && self.can_copy(value) =>
+                {
+                    self.fresh(value)?
+                }
+                RefMode::In if !(quiet_after && self.cannot_disturb(callee, value)) => {
+                    self.shield(value)?
+                }
+                _ => value,
+            };
+        }
+        Ok(Argument {
+            value,
+            pass: if param.mode == RefMode::Value { Pass::Value } else { Pass::Reference },
+            with_type,
+        })
+    }
+
+    /// What a `?` receives: an object, unless it was written with `@` or is a function.
+    pub(super) fn any_value(&mut self, value: Expr<'a>) -> Checked<Expr<'a>> {
+        let value = self.value(value)?;
+        if value.ty.is_void() {
+            return self.fail(value.span, "this has no value");
+        }
+        Ok(if self.stays_handle(value) { value } else { self.dereference(value) })
+    }
+
+    fn stays_handle(&self, value: Expr) -> bool {
+        value.explicit_handle
+            || self.options().disallow_value_assign_for_ref_types
+            || self.rebinds(value.ty)
+            || self.decl(value.ty).signature().is_some()
+    }
+
+    /// Whether the callee is the type's own copy constructor or `opAssign`.
+    fn copies(&self, callee: &FuncDecl, ty: TypeId) -> bool {
+        callee.owner == Some(ty) && (callee.role != Role::Method || &*callee.name == "opAssign")
+    }
+
+    /// Whether the callee is known not to change or free a value that it only reads.
+    fn cannot_disturb(&self, callee: &FuncDecl, value: Expr) -> bool {
+        let on_value_type =
+            callee.owner.is_some_and(|owner| self.registry()[owner].is_value_type());
+        let changes_container = callee.role == Role::Method && !callee.is_const();
+        on_value_type
+            || callee.leaf
+                && (!changes_container
+                    || matches!(
+                        self.container_of(value).kind,
+                        Kind::Global(_) | Kind::Field { .. }
+                    ))
+    }
+
+    /// The outermost value that holds this one inline.
+    fn container_of<'e>(&self, mut value: Expr<'e>) -> Expr<'e> {
+        loop {
+            match value.kind {
+                Kind::Field { object, .. } | Kind::View(object)
+                    if self.registry().is_inline_object(object.ty) =>
+                {
+                    value = object
+                }
+                _ => return value,
+            }
+        }
+    }
+
+    /// A value-type object that other code cannot change or free: this one, or a copy.
+    fn shield(&mut self, value: Expr<'a>) -> Checked<Expr<'a>> {
+        let container = self.container_of(value);
+        let is_private = container.is_fresh()
+            || matches!(
+                container.kind,
+                Kind::Variable { .. } | Kind::Text(_) | Kind::Bound(_) | Kind::Then { .. }
+            );
+        if is_private || !self.registry().is_inline_object(value.ty) || !self.can_copy(value) {
+            return Ok(value);
+        }
+        self.fresh(value)
+    }
+
+    fn pass_output(&mut self, target: Expr<'a>, param: &Param) -> Checked<Argument<'a>> {
+        let (span, with_type) = (target.span, param.ty.id == TypeId::ANY);
+        let unwanted = matches!(target.pending(), Some(Pending::Discard)) || target.is_null();
+        let ty = match with_type {
+            false => param.ty.with_read_only(false),
+            true if unwanted => Type::NULL,
+            true if target.ty.handle && self.stays_handle(target) => {
+                Type::handle_to(target.ty.id).with_const(target.ty.is_const)
+            }
+            true => Type::new(target.ty.id),
+        };
+        let (mut argument, output) = self.output_argument(ty, false, span)?;
+        argument.with_type = with_type;
+        if unwanted {
+            return Ok(argument);
+        }
+        let is_property = matches!(target.pending(), Some(Pending::Property(_)));
+        if !is_property
+            && (!target.lvalue && !target.ty.handle
+                || target.ty.is_read_only() && ty.handle == target.ty.handle)
+        {
+            return self.fail(span, "this cannot be assigned, so it cannot receive an '&out' value; pass a variable, or 'void'");
+        }
+        let rebinds =
+            ty.handle && (target.ty.handle || self.has_flag(target.ty, TypeFlags::ASHANDLE));
+        let target = self.alloc(Node { explicit_handle: rebinds, ..*target });
+        let output = if self.primitive(ty).is_some() {
+            self.convert_as(output, target.ty, Strength::Explicit)?
+        } else {
+            output
+        };
+        let assignment = self.assign(target, output, span)?;
+        if let Pass::Out { write_back, .. } = &mut argument.pass {
+            *write_back = Some(assignment);
+        }
+        Ok(argument)
+    }
+
+    /// An `&out` argument that starts as the type's default, and the name of its value after the call.
+    pub(super) fn output_argument(
+        &mut self,
+        ty: Type,
+        kept: bool,
+        span: Span,
+    ) -> Checked<(Argument<'a>, Expr<'a>)> {
+        let value = self.default_value(Type { spelling: Spelling::Handle, ..ty }, span)?;
+        let binding = self.code.new_binding();
+        let argument = Argument {
+            value,
+            pass: Pass::Out { binding, write_back: None, kept },
+            with_type: true,
+        };
+        Ok((argument, self.lvalue(Kind::Bound(binding), ty, span)))
+    }
+}

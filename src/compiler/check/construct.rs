@@ -1,0 +1,330 @@
+//! Making values: constructors, copies, delegates, and the first value of a variable.
+
+use super::Checker;
+use super::convert::{Strength, cost};
+use super::member::Functions;
+use super::overload::Given;
+use crate::compiler::context::Checked;
+use crate::compiler::tree::{Argument, Expr, Kind, Node, Pass, Pending};
+use crate::diagnostics::Span;
+use crate::ir::Constant;
+use crate::syntax::ast::Initializer;
+use crate::types::*;
+
+impl<'a> Checker<'_, 'a> {
+    /// What a script calls to make an object. It runs a class's constructors without their factories.
+    pub(super) fn constructors(&mut self, id: TypeId) -> Functions {
+        let decl = self.complete(id);
+        let is_direct = decl.kind == TypeKind::Class || decl.is_value_type();
+        let all = Functions::from_slice(if is_direct {
+            &decl.behaviours.constructors
+        } else {
+            &decl.behaviours.factories
+        });
+        all.into_iter().filter(|id| self.can_see(self.registry()[*id].origin)).collect()
+    }
+
+    /// `T(args)`
+    pub(super) fn construct_syntax(
+        &mut self,
+        ty: Type,
+        given: &[Given<'a>],
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        let only = match given {
+            [Given { name: None, value }] => Some(*value),
+            _ => None,
+        };
+        let name = |this: &Self| this.show(Type::new(ty.id));
+        if ty.handle && !self.has_flag(ty, TypeFlags::IMPLICIT_HANDLE) {
+            return self.fail(
+                span,
+                format!("a handle is not constructed; write 'cast<{}>(…)'", name(self)),
+            );
+        }
+        let is_funcdef = self.decl(ty).signature().is_some();
+        if !self.decl(ty).is_object() || is_funcdef {
+            let Some(value) = only else {
+                return self.fail(
+                    span,
+                    format!("a conversion to '{}' takes exactly one value", name(self)),
+                );
+            };
+            if let (true, Some(Pending::Methods { object, methods })) =
+                (is_funcdef, value.pending())
+            {
+                return self.delegate(ty.id, object, methods, span);
+            }
+            let converted = self.convert_as(
+                value,
+                if is_funcdef { ty.to_handle() } else { ty },
+                Strength::Explicit,
+            )?;
+            return Ok(self.alloc(Node { lvalue: false, ..*converted }));
+        }
+        if let Some(value) =
+            only.filter(|value| value.ty.id != ty.id && self.decl(value.ty).is_object())
+        {
+            // A constructor that takes the very type beats a conversion operator.
+            let constructors = self.constructors(ty.id);
+            let is_exact = self
+                .choose(&constructors, given, None)
+                .only()
+                .is_some_and(|(_, cost)| cost <= cost::CONST);
+            if !is_exact
+                && !self.registry().is_subtype(value.ty.id, ty.id)
+                && self.has_conversion_operator(value.ty, ty)
+            {
+                return self.convert_as(value, ty.object(), Strength::Explicit);
+            }
+        }
+        if let Some(list) = only.filter(|value| matches!(value.pending(), Some(Pending::List(_))))
+            && self.plan(list, ty, Strength::Direct).is_some()
+        {
+            return self.convert(list, ty.object());
+        }
+        self.construct(ty.id, given, span)
+    }
+
+    pub(super) fn construct(
+        &mut self,
+        id: TypeId,
+        given: &[Given<'a>],
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        let ty = Type::new(id);
+        let given: Vec<Given> =
+            given.iter().map(|g| Given { value: self.as_handle_for(ty, g.value), ..*g }).collect();
+        let constructors = self.constructors(id);
+        let decl = self.decl(ty);
+        let problem = match decl.kind {
+            TypeKind::Interface => Some("it is an interface"),
+            _ if decl.flags.contains(TypeFlags::ABSTRACT) => Some("it is an abstract class"),
+            _ => None,
+        };
+        if decl.is_value_type() && self.choose(&constructors, &given, None).best.is_empty() {
+            match given[..] {
+                [] if self.decl(ty).is_pod() => return Ok(self.node(Kind::Bytes(None), ty, span)),
+                [Given { name: None, value }] if value.ty.id == id => {
+                    let value = self.value(value)?;
+                    return self.fresh(value);
+                }
+                _ => {}
+            }
+        }
+        match problem
+            .or(constructors.is_empty().then_some("it has no constructor that scripts can call"))
+        {
+            Some(problem) => self.fail(
+                span,
+                format!("cannot create an object of the type '{}': {problem}", self.show(ty)),
+            ),
+            None => self.call_overload(&constructors, None, &given, span),
+        }
+    }
+
+    fn delegate(
+        &mut self,
+        funcdef: TypeId,
+        object: Expr<'a>,
+        methods: &[FuncId],
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        if !self.decl(object.ty).has_handles() {
+            let name = self.show(Type::new(object.ty.id));
+            return self.fail(
+                span,
+                format!("a delegate keeps a handle to its object, and '{name}' has no handles"),
+            );
+        }
+        let registry = self.registry();
+        let wanted = self.signature_of(Type::new(funcdef)).cloned().unwrap_or_default();
+        let fitting =
+            || methods.iter().copied().filter(|id| registry[*id].signature.same_as(&wanted));
+        let usable = fitting().filter(|id| registry[*id].is_const() || !object.ty.is_const);
+        let Some(method) = usable.min_by_key(|id| registry[*id].is_const()) else {
+            let message = match fitting().next() {
+                Some(_) => "the object is read-only, so a delegate needs a 'const' method".into(),
+                None => format!(
+                    "no method has exactly the signature of '{}'",
+                    self.show(Type::new(funcdef))
+                ),
+            };
+            let notes = self.candidate_notes(methods);
+            return self.fail_with(span, message, notes);
+        };
+        self.check_callable(method, span)?;
+        Ok(self.alloc(Node {
+            narrowed: true,
+            ..self.bare_node(Kind::Delegate { object, method }, Type::handle_to(funcdef), span)
+        }))
+    }
+
+    /// Zero, null, or an object from its default constructor.
+    pub(super) fn default_value(&mut self, ty: Type, span: Span) -> Checked<Expr<'a>> {
+        match self.primitive(ty) {
+            Some(primitive) => Ok(self.node(Kind::Const(Constant::new(primitive, 0)), ty, span)),
+            None if ty.is_non_null() => {
+                let name = self.show(Type::new(ty.id));
+                self.fail(span, format!("a '{name}&' is never null, so it needs an initial value; a '{name}?' starts as null"))
+            }
+            None if ty.handle => Ok(self.node(Kind::Null, ty, span)),
+            None => self.construct(ty.id, &[], span),
+        }
+    }
+
+    /// The first value of a variable or a member, ready for `Emitter::initialize`.
+    pub(super) fn initial_value(
+        &mut self,
+        ty: Type,
+        init: Initializer<'a>,
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        match init {
+            Initializer::None => self.default_value(ty, span),
+            Initializer::Value(value) => {
+                let value = self.expr(value)?;
+                self.initialize_from(ty, value)
+            }
+            Initializer::Arguments(args) => {
+                let given = self.arguments(args)?;
+                if !self.decl(ty).is_object()
+                    || ty.handle && !self.has_flag(ty, TypeFlags::IMPLICIT_HANDLE)
+                {
+                    return self.fail(
+                        span,
+                        format!("a '{}' has no constructor; initialise it with '='", self.show(ty)),
+                    );
+                }
+                let object = self.construct(ty.id, &given, span)?;
+                self.convert(object, ty)
+            }
+        }
+    }
+
+    /// As a conversion, but an object may also be made empty and then assigned.
+    pub(super) fn initialize_from(&mut self, ty: Type, value: Expr<'a>) -> Checked<Expr<'a>> {
+        if ty.handle || !self.decl(ty).is_object() {
+            return self.convert(value, ty);
+        }
+        let is_handle_like = self.has_flag(ty, TypeFlags::ASHANDLE);
+        let by_handle = is_handle_like
+            && (self.decl(value.ty).has_handles() || value.is_null() || value.ty.is_void());
+        let operators = self.methods(ty, if by_handle { "opHndlAssign" } else { "opAssign" });
+        let value = self.as_handle_for(ty, value);
+        if self.plan(value, ty, Strength::Implicit).is_none()
+            && let Some((operator, _)) =
+                self.choose(&operators, &[Given::positional(value)], None).only()
+        {
+            let value = self.value(value)?;
+            return self.make_and_assign(ty.id, value, |this, object, value| {
+                this.call(operator, Some(object), &[Given::positional(value)], value.span)
+            });
+        }
+        let converted = self.convert(value, ty)?;
+        self.fresh(converted)
+    }
+
+    fn make_and_assign(
+        &mut self,
+        id: TypeId,
+        source: Expr<'a>,
+        assign: impl FnOnce(&mut Self, Expr<'a>, Expr<'a>) -> Checked<Expr<'a>>,
+    ) -> Checked<Expr<'a>> {
+        let (ty, span) = (Type::new(id), source.span);
+        let make = |this: &mut Self, source| {
+            let (object, binding) = (this.construct(id, &[], span)?, this.code.new_binding());
+            let effect = assign(this, this.lvalue(Kind::Bound(binding), ty, span), source)?;
+            Ok(this.node(Kind::NewThen { object, binding, effect }, ty, span))
+        };
+        if source.constant().is_some() || source.is_null() {
+            make(self, source)
+        } else {
+            self.with(source, false, make)
+        }
+    }
+
+    /// The function among `candidates` that takes `source` by reference, without needing a copy of it.
+    fn copier(&self, candidates: &[FuncId], source: Type) -> Option<FuncId> {
+        let registry = self.registry();
+        let accepts = |id: &FuncId| match registry[*id].params() {
+            [param] => !source.is_const || param.ty.is_const || param.mode == RefMode::In,
+            _ => false,
+        };
+        let taking = |class| {
+            candidates.iter().copied().filter(accepts).find(|id| registry.takes_only(*id, class))
+        };
+        if registry[*candidates.first()?].role == Role::Method {
+            registry.lineage(source.id).find_map(taking)
+        } else {
+            taking(source.id)
+        }
+    }
+
+    fn copy_constructor(&mut self, source: Type) -> Option<FuncId> {
+        let mut constructors = self.constructors(source.id);
+        constructors.retain(|id| !self.registry()[*id].modifiers.contains(Modifiers::EXPLICIT));
+        self.copier(&constructors, source)
+    }
+
+    /// An `opAssign` that takes the object by reference, or else by handle.
+    fn copy_operator(&mut self, source: Type) -> Option<FuncId> {
+        let operators = self.methods(source, "opAssign");
+        let registry = self.registry();
+        let takes_handle = |id: &FuncId| matches!(registry[*id].params(), [param] if param.ty.handle && registry.is_subtype(source.id, param.ty.id) && (param.ty.is_const || !source.is_const));
+        self.copier(&operators, source).or_else(|| operators.iter().copied().find(takes_handle))
+    }
+
+    pub(super) fn can_copy(&mut self, value: Expr<'a>) -> bool {
+        let ty = value.ty;
+        let constructors = self.constructors(ty.id);
+        self.decl(ty).is_pod()
+            || self.copy_constructor(ty).is_some()
+            || self.copy_operator(ty).is_some()
+                && self.choose(&constructors, &[], None).only().is_some()
+    }
+
+    /// An object that nobody else has: this one if it is new, or else a copy.
+    pub(super) fn fresh(&mut self, value: Expr<'a>) -> Checked<Expr<'a>> {
+        let (ty, span) = (value.ty, value.span);
+        if value.is_fresh() {
+            return Ok(value);
+        }
+        let by_reference = |value| [Argument { value, pass: Pass::Reference, with_type: false }];
+        if self.has_flag(ty, TypeFlags::ABSTRACT) || self.decl(ty).kind == TypeKind::Interface {
+            return self.construct(ty.id, &[], span);
+        }
+        if let Some(constructor) = self.copy_constructor(ty) {
+            return self.finish_call(constructor, None, &by_reference(value), false, span);
+        }
+        match self.copy_operator(ty) {
+            Some(operator) if self.can_copy(value) => {
+                self.make_and_assign(ty.id, value, |this, object, value| {
+                    if this.registry()[operator].params()[0].ty.handle {
+                        return this.call(
+                            operator,
+                            Some(object),
+                            &[Given::positional(value)],
+                            span,
+                        );
+                    }
+                    this.finish_call(operator, Some(object), &by_reference(value), false, span)
+                })
+            }
+            _ if self.decl(ty).is_pod() => {
+                Ok(self.node(Kind::Bytes(Some(value)), Type::new(ty.id), span))
+            }
+            _ => {
+                let name = self.show(Type::new(ty.id));
+                let message = format!(
+                    "a '{name}' cannot be copied: it needs a copy constructor, or a default constructor and 'opAssign'"
+                );
+                let note = self
+                    .decl(ty)
+                    .has_handles()
+                    .then(|| format!("to share the object instead, use a handle: '{name}@'"));
+                self.fail_with(span, message, note)
+            }
+        }
+    }
+}

@@ -1,0 +1,289 @@
+//! What a name means: a variable, a member of `this`, or something in a namespace.
+
+use smallvec::SmallVec;
+
+use super::Checker;
+use crate::compiler::context::{Checked, Reported};
+use crate::compiler::tree::{Expr, Kind, Pending};
+use crate::diagnostics::Span;
+use crate::ir::Constant;
+use crate::syntax::ast;
+use crate::types::*;
+
+pub enum Named<'a> {
+    Value(Expr<'a>),
+    /// `Base::method`, which is called without virtual dispatch.
+    BaseMethod(Expr<'a>),
+    Type(Type),
+}
+
+impl<'a> Checker<'_, 'a> {
+    pub(super) fn name(&mut self, path: &ast::Path<'a>) -> Checked<Expr<'a>> {
+        match self.lookup(path, false)? {
+            Named::Value(value) | Named::BaseMethod(value) => Ok(value),
+            Named::Type(ty) => {
+                self.fail(path.span, format!("'{}' is a type, not a value", self.show(ty)))
+            }
+        }
+    }
+
+    /// With `called`, things that cannot be called do not hide those that can.
+    pub(super) fn lookup(&mut self, path: &ast::Path<'a>, called: bool) -> Checked<Named<'a>> {
+        let last = path.last();
+        if !path.is_qualified() {
+            if let Some(variable) = self.scopes.find(last.name.text).copied()
+                && (!called
+                    || self.primitive(variable.ty).is_none()
+                    || !self.names_a_function(path))
+            {
+                return self.use_variable(variable, last.name).map(Named::Value);
+            }
+            if let Some(this) = self.this {
+                if last.name.text == "this" {
+                    return Ok(Named::Value(self.lvalue(this.kind, this.ty, path.span)));
+                }
+                if let Some(member) = self.find_member(this, last, called)? {
+                    return Ok(Named::Value(member));
+                }
+            }
+            if called && let Some(funcdef) = self.own_funcdef(last.name.text) {
+                return Ok(Named::Type(Type::new(funcdef)));
+            }
+        } else if let Some(base) = self.base_view(path)
+            && let Some(member) = self.find_member(base, last, called)?
+        {
+            return Ok(Named::BaseMethod(member));
+        }
+
+        let needs_scope = self.options().require_enum_scope && !self.is_qualified_by_type(path);
+        let own_enum = self.own_enum;
+        let found = self.resolve(|resolver| {
+            resolver.lookup(path, |registry, symbol| match symbol {
+                Symbol::Accessor(id) => registry.is_accessor(id),
+                Symbol::EnumValue(id, _) => !called && (!needs_scope || own_enum == Some(id)),
+                _ => true,
+            })
+        });
+        self.global_symbol(path, &found, called)
+    }
+
+    fn names_a_function(&mut self, path: &ast::Path) -> bool {
+        let name = path.last().name.text;
+        self.this.is_some_and(|this| self.decl(this.ty).members.methods(name).next().is_some())
+            || !self
+                .resolve(|resolver| {
+                    resolver.lookup(path, |_, symbol| {
+                        matches!(symbol, Symbol::Function(_) | Symbol::Type(_))
+                    })
+                })
+                .is_empty()
+    }
+
+    fn own_funcdef(&self, name: &str) -> Option<TypeId> {
+        let registry = self.registry();
+        registry
+            .lineage(self.scope.owner?)
+            .find_map(|class| registry[class].members.members(name).find_map(Symbol::as_type))
+    }
+
+    fn qualifying_type(&mut self, path: &ast::Path) -> Option<TypeId> {
+        let qualifier = ast::Path { segments: path.qualifier(), ..*path };
+        qualifier.segments.last()?;
+        self.resolve(|resolver| resolver.find_type(&qualifier)).ok().flatten()
+    }
+
+    fn is_qualified_by_type(&mut self, path: &ast::Path) -> bool {
+        self.qualifying_type(path).is_some()
+    }
+
+    /// `this` as the class that qualifies the name, if that is its own class or a base.
+    fn base_view(&mut self, path: &ast::Path) -> Option<Expr<'a>> {
+        let this = self.this?;
+        let registry = self.registry();
+        // A base can be named plainly, also from another namespace.
+        let plainly = match path.qualifier() {
+            [only] if !path.absolute => {
+                registry.lineage(this.ty.id).find(|class| &*registry[*class].name == only.name.text)
+            }
+            _ => None,
+        };
+        let class = plainly.or_else(|| self.qualifying_type(path))?;
+        let is_base = self.registry().lineage(this.ty.id).any(|base| base == class);
+        is_base.then(|| self.view(this, Type { id: class, ..this.ty }))
+    }
+
+    fn global_symbol(
+        &mut self,
+        path: &ast::Path<'a>,
+        found: &[Symbol],
+        called: bool,
+    ) -> Checked<Named<'a>> {
+        let (last, span) = (path.last(), path.span);
+        let (mut functions, mut accessors) =
+            (SmallVec::<[FuncId; 8]>::new(), SmallVec::<[FuncId; 2]>::new());
+        let (mut globals, mut enum_values) =
+            (SmallVec::<[GlobalId; 2]>::new(), SmallVec::<[Symbol; 2]>::new());
+        for symbol in found {
+            match *symbol {
+                Symbol::Function(id) => functions.push(id),
+                Symbol::Accessor(id) => accessors.push(id),
+                Symbol::Global(id) => globals.push(id),
+                Symbol::EnumValue(..) => enum_values.push(*symbol),
+                Symbol::Type(_) | Symbol::Field(_) => {}
+            }
+        }
+        let is_type = found.iter().any(|symbol| symbol.as_type().is_some());
+        let callable_first = called && (is_type || !functions.is_empty());
+        if !callable_first
+            && !accessors.is_empty()
+            && (globals.is_empty() || !self.is_accessor_of(last.name.text, None))
+        {
+            return self.property(last.name, None, &accessors).map(Named::Value);
+        }
+        if !callable_first && let Some(&global) = globals.first() {
+            let namespace = |id: &GlobalId| self.registry()[*id].namespace;
+            if globals.iter().any(|other| namespace(other) != namespace(&global)) {
+                return self.fail(
+                    span,
+                    format!("several of the namespaces in use have a '{}'", last.name.text),
+                );
+            }
+            return self.global(global, span).map(Named::Value);
+        }
+        if !functions.is_empty() {
+            let functions = self.instantiate_functions(&functions, last)?;
+            return Ok(Named::Value(self.pending(Pending::Functions(functions), span)));
+        }
+        let own = enum_values.iter().find(
+            |symbol| matches!(symbol, Symbol::EnumValue(id, _) if Some(*id) == self.own_enum),
+        );
+        match own.map_or(&enum_values[..], std::slice::from_ref) {
+            [] if is_type => {
+                let ty = self.try_resolve(|resolver| resolver.named_type(path))?;
+                self.check_shared_type(ty, span)?;
+                Ok(Named::Type(ty))
+            }
+            [] => Err(self.unknown_name(path, called)),
+            &[Symbol::EnumValue(id, index)] => self.enum_value(id, index, span).map(Named::Value),
+            several => Ok(Named::Value(
+                self.pending(Pending::EnumValues(self.cx.arena.alloc_slice_copy(several)), span),
+            )),
+        }
+    }
+
+    fn unknown_name(&mut self, path: &ast::Path, called: bool) -> Reported {
+        let name = path.last().name.text;
+        if self.cx.broken_names.contains(name) {
+            return Reported;
+        }
+        let registry = self.registry();
+        let is_member = self
+            .scope
+            .owner
+            .is_some_and(|owner| name == "this" || !registry[owner].members.named(name).is_empty());
+        let (message, note) = if self.scopes.uncaptured.contains(&name) {
+            let note =
+                "pass it as an argument, or keep it in an object and use a delegate of its method";
+            (
+                format!(
+                    "a lambda cannot use '{name}': lambdas do not capture the variables around them"
+                ),
+                Some(note.into()),
+            )
+        } else if is_member && self.this.is_none() && !path.is_qualified() {
+            let note = "use a delegate of a method, as in 'Funcdef(this.method)'";
+            (
+                format!("a lambda cannot use '{name}': lambdas do not capture 'this'"),
+                Some(note.into()),
+            )
+        } else if name == "this" {
+            ("'this' exists only in a method".into(), None)
+        } else {
+            let members =
+                self.this.into_iter().flat_map(|this| registry[this.ty.id].members.names());
+            let near: Vec<String> = members.chain(self.scopes.names()).map(String::from).collect();
+            let near: Vec<&str> = near.iter().map(String::as_str).collect();
+            let note = self.resolve(|resolver| {
+                resolver.suggest(name, |symbol| called || symbol.as_type().is_none(), &near)
+            });
+            (
+                format!(
+                    "unknown {} '{}'",
+                    if called { "function" } else { "name" },
+                    path_text(path)
+                ),
+                note,
+            )
+        };
+        self.fail_with::<()>(path.span, message, note).unwrap_err()
+    }
+
+    fn global(&mut self, id: GlobalId, span: Span) -> Checked<Expr<'a>> {
+        if !self.cx.settle_global(id) {
+            let name = &self.registry()[id].name;
+            return self.fail(
+                span,
+                format!("'{name}' is needed here, but its own initial value depends on this one"),
+            );
+        }
+        let GlobalDecl { ty, constant, origin, ref name, .. } = self.registry()[id];
+        if ty.is_error() {
+            return Err(Reported);
+        }
+        if origin.unit.is_some() && constant.is_none() && self.is_shared() {
+            return self.fail(span, format!("shared code cannot use the global variable '{name}'"));
+        }
+        self.named_globals.push(id);
+        Ok(match (constant, self.primitive(ty)) {
+            (Some(bits), Some(primitive)) => {
+                self.node(Kind::Const(Constant::new(primitive, bits)), ty, span)
+            }
+            _ => self.lvalue(Kind::Global(id), ty, span),
+        })
+    }
+
+    pub(super) fn enum_value(&mut self, id: TypeId, index: u32, span: Span) -> Checked<Expr<'a>> {
+        let ty = Type::new(id);
+        self.check_shared_type(ty, span)?;
+        let settled = self.cx.settle_enum_value(id, index);
+        let (name, value) = &self.registry()[id].enum_values[index as usize];
+        if !settled {
+            return self.fail(
+                span,
+                format!("'{name}' is needed here, but its own value depends on this one"),
+            );
+        }
+        let constant = Constant::new(self.primitive(ty).unwrap_or(Primitive::Int32), *value as u64);
+        Ok(self.node(Kind::Const(constant), ty, span))
+    }
+
+    /// The functions that a name with or without type arguments can mean.
+    pub(super) fn instantiate_functions(
+        &mut self,
+        functions: &[FuncId],
+        name: &ast::Segment,
+    ) -> Checked<&'a [FuncId]> {
+        if name.type_args.is_empty() {
+            return Ok(self.cx.arena.alloc_slice_copy(functions));
+        }
+        let args: Vec<Type> =
+            name.type_args.iter().map(|arg| self.resolve_type(arg)).collect::<Checked<_>>()?;
+        let mut instances = Vec::new();
+        for id in functions {
+            if self.registry()[*id].is_template()
+                && self.registry()[*id].type_args.len() == args.len()
+            {
+                instances.push(self.cx.registry.instantiate_function(*id, &args));
+            }
+        }
+        if instances.is_empty() || args.iter().any(|arg| arg.is_void()) {
+            let notes = self.candidate_notes(functions);
+            return self.fail_with(
+                name.name.span,
+                format!("'{}' does not take these type arguments", name.name.text),
+                notes,
+            );
+        }
+        Ok(self.cx.arena.alloc_slice_copy(&instances))
+    }
+}

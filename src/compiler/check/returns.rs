@@ -1,0 +1,240 @@
+//! `return`, and the rules that keep a returned reference from dangling.
+
+use super::Checker;
+use super::convert::Strength;
+use crate::compiler::context::Checked;
+use crate::compiler::tree::{Argument, Dispatch, Expr, Kind, Pass};
+use crate::diagnostics::Span;
+use crate::ir::{Local, Op, Operand, Place};
+use crate::syntax::ast;
+use crate::types::{RefMode, Type};
+
+/// What keeps the memory of an lvalue alive.
+#[derive(Clone, Copy)]
+enum Root {
+    /// A global, or `this`.
+    Lasting,
+    Variable(Local),
+    /// Something that the expression itself makes, and cleans up.
+    Temporary,
+}
+
+impl<'a> Checker<'_, 'a> {
+    pub(super) fn return_statement(
+        &mut self,
+        value: Option<&'a ast::Expr<'a>>,
+        span: Span,
+    ) -> Checked<()> {
+        let (ty, by_reference) =
+            (self.function.signature.result, self.function.signature.returns_ref);
+        let result = match value {
+            None if ty.is_void() => {
+                self.check_super_was_called(span);
+                None
+            }
+            None => {
+                return self.fail(span, format!("this function must return a '{}'", self.show(ty)));
+            }
+            Some(value) if ty.is_void() => {
+                return self.fail(value.span, "a 'void' function cannot return a value");
+            }
+            Some(value) if by_reference => return self.return_reference(value, ty),
+            Some(value) => {
+                let value = self.expr(value)?;
+                let value = self.convert(value, ty)?;
+                self.result(value, ty)?
+            }
+        };
+        self.clean_up_all();
+        self.code.push(Op::Return(result));
+        Ok(())
+    }
+
+    /// Evaluates a result so that it survives the clean-up of the variables.
+    fn result(&mut self, value: Expr<'a>, ty: Type) -> Checked<Option<Operand>> {
+        if ty.handle || !self.decl(ty).is_object() {
+            return Ok(Some(self.emitter().value(value)));
+        }
+        let mut value = self.fresh(value)?;
+        let Some(address) = self.code.body.result_address else {
+            return Ok(Some(self.emitter().value(value)));
+        };
+        // Nothing would destroy the result if a write-back raised after it was constructed.
+        if matches!(value.kind, Kind::Call(call) if call.args.iter().any(|arg| matches!(arg.pass, Pass::Out { .. })))
+            && self.can_copy(value)
+        {
+            let local = self.code.body.add_local(crate::ir::Storage::Value(ty.id));
+            let copy = self.fresh(self.lvalue(
+                Kind::Variable { local, by_address: false },
+                value.ty,
+                value.span,
+            ))?;
+            self.emitter().initialize(Place::Local(local), std::mem::replace(&mut value, copy));
+            self.emitter().initialize_result(address, value);
+            self.code.push(Op::Drop(local));
+            return Ok(None);
+        }
+        self.emitter().initialize_result(address, value);
+        Ok(None)
+    }
+
+    fn return_reference(&mut self, written: &'a ast::Expr<'a>, ty: Type) -> Checked<()> {
+        self.scopes.named_object = None;
+        let value = self.checked_value(written)?;
+        let value = self.referent(value, ty)?;
+        let problem = match self.root_of(value) {
+            Root::Lasting => None,
+            Root::Temporary => Some(
+                "it depends on a temporary, or on an argument that is cleaned up after the call"
+                    .to_owned(),
+            ),
+            Root::Variable(local) => {
+                let is_member = !matches!(value.kind, Kind::Variable { .. })
+                    && !matches!(value.kind, Kind::View(inner) if matches!(inner.kind, Kind::Variable { .. }));
+                match self.scopes.holding(local).map_or(RefMode::Value, |variable| variable.mode) {
+                    RefMode::InOut if is_member => None,
+                    RefMode::In | RefMode::Out | RefMode::InOut
+                        if self.options().unsafe_references =>
+                    {
+                        None
+                    }
+                    _ if self.code.body.params.contains(&local) => {
+                        Some("it is a parameter, or part of one".to_owned())
+                    }
+                    _ => Some("it is a local variable, or part of one".to_owned()),
+                }
+            }
+        };
+        let uses_local = self.scopes.named_object.map(|name| {
+            format!("the expression uses '{}', which is destroyed before it runs", name.text)
+        });
+        if let Some(problem) = problem.or(uses_local) {
+            let note = "a reference may be returned to a global, to a member of 'this', or to a member of an '&inout' parameter";
+            return self.fail_with(
+                value.span,
+                format!("cannot return a reference to this: {problem}"),
+                [note.to_owned()],
+            );
+        }
+        self.clean_up_all();
+        let address = self.emitter().reference(value);
+        self.code.push(Op::Return(Some(address)));
+        Ok(())
+    }
+
+    /// The memory that a reference of type `ty` to the value would point at.
+    fn referent(&mut self, mut value: Expr<'a>, ty: Type) -> Checked<Expr<'a>> {
+        if let (Kind::Const(_), Some(&global)) = (value.kind, self.named_globals.last())
+            && self.home.source.slice(value.span).ends_with(self.registry()[global].name.as_bytes())
+        {
+            value = self.lvalue(Kind::Global(global), value.ty, value.span);
+        }
+        let is_object = !ty.handle && self.decl(ty).is_object();
+        let fits = match is_object {
+            true => {
+                self.registry().is_subtype(value.ty.id, ty.id)
+                    || self.decl(ty).has_handles()
+                        && self.plan(value, ty, Strength::Direct).is_some()
+            }
+            false => value.ty.with_read_only(false) == ty.with_read_only(false),
+        };
+        if !fits {
+            return self.fail(
+                value.span,
+                format!(
+                    "cannot return a reference to {} as '{}&'",
+                    self.quoted(value),
+                    self.show(ty)
+                ),
+            );
+        }
+        if is_object {
+            value = self.convert_as(value, ty, Strength::Direct)?;
+        } else if !value.lvalue {
+            return self.fail(
+                value.span,
+                "cannot return a reference to this: it is a value, not a variable",
+            );
+        }
+        if value.ty.is_read_only() && !ty.is_read_only() {
+            let wanted = self.show(ty.with_read_only(true));
+            return self.fail(
+                value.span,
+                format!("this is read-only, so the function must return a '{wanted}&'"),
+            );
+        }
+        Ok(value)
+    }
+
+    /// Whether the memory that an lvalue names is still there once its own temporaries are gone.
+    pub(super) fn outlives_its_temporaries(&mut self, expr: Expr<'a>) -> bool {
+        !matches!(self.root_of(expr), Root::Temporary)
+    }
+
+    fn root_of(&mut self, expr: Expr<'a>) -> Root {
+        self.nested(|this| match expr.kind {
+            Kind::Global(_) | Kind::Text(_) => Root::Lasting,
+            Kind::Variable { local, .. } if this.code.body.this == Some(local) => Root::Lasting,
+            Kind::Variable { local, .. } => Root::Variable(local),
+            Kind::Field { object: inner, .. }
+            | Kind::View(inner)
+            | Kind::Assert(inner)
+            | Kind::Cast { value: inner, .. } => this.root_of(inner),
+            Kind::Assign { target, .. } | Kind::AssignBytes { target, .. } => this.root_of(target),
+            Kind::Let { value, as_place: true, .. } if expr.lvalue => this.root_of(value),
+            Kind::Let { body, .. } if expr.lvalue => this.root_of(body),
+            Kind::Conditional { then, otherwise, .. } if expr.lvalue => {
+                weakest([this.root_of(then), this.root_of(otherwise)], this)
+            }
+            Kind::Call(call) if expr.lvalue => {
+                let handle =
+                    if let Dispatch::Handle(handle) = call.dispatch { Some(handle) } else { None };
+                let mut roots: Vec<Root> = call
+                    .object
+                    .into_iter()
+                    .chain(handle)
+                    .map(|object| this.root_of(object))
+                    .collect();
+                for (index, arg) in call.args.iter().enumerate() {
+                    let mode = this.registry()[call.function]
+                        .signature
+                        .param_for(index)
+                        .map_or(RefMode::Value, |param| param.mode);
+                    roots.extend(this.root_of_argument(arg, mode));
+                }
+                weakest(roots, this)
+            }
+            _ => Root::Temporary,
+        })
+    }
+
+    /// What a callee's returned reference may depend on through this argument, if anything.
+    fn root_of_argument(&mut self, arg: &Argument<'a>, mode: RefMode) -> Option<Root> {
+        let is_object = self.decl(arg.value.ty).is_object();
+        match (arg.pass, mode) {
+            (Pass::Out { .. }, _) => Some(Root::Temporary),
+            (_, RefMode::InOut) => Some(self.root_of(arg.value)),
+            _ if !is_object || arg.value.ty.handle && mode == RefMode::Value => None,
+            (_, RefMode::Value) => Some(Root::Temporary),
+            _ => matches!(self.root_of(arg.value), Root::Temporary).then_some(Root::Temporary),
+        }
+    }
+}
+
+/// The root that ends first.
+fn weakest(roots: impl IntoIterator<Item = Root>, checker: &Checker) -> Root {
+    let rank = |root: &Root| match *root {
+        Root::Temporary => 0,
+        Root::Variable(local)
+            if checker
+                .scopes
+                .holding(local)
+                .is_none_or(|variable| variable.mode != RefMode::InOut) =>
+        {
+            1
+        }
+        Root::Variable(_) => 2,
+        Root::Lasting => 3,
+    };
+    roots.into_iter().min_by_key(rank).unwrap_or(Root::Lasting)
+}

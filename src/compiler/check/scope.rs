@@ -1,0 +1,296 @@
+//! Local variables: their names, and their clean-up on every way out of a block.
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use crate::compiler::context::{Checked, Reported};
+use crate::compiler::tree::{Expr, Kind, Node};
+use crate::diagnostics::Span;
+use crate::ir::{self, Constant, Label, Local, Op, Storage};
+use crate::syntax::ast::Ident;
+use crate::types::{RefMode, Type};
+
+#[derive(Clone, Copy)]
+pub struct Variable<'a> {
+    name: &'a str,
+    pub ty: Type,
+    pub local: Local,
+    pub mode: RefMode,
+    constant: Option<Constant>,
+    /// Its entry in the debugger's table, if it is not a parameter.
+    debug_index: Option<u32>,
+    /// The variable of the same name that it hides.
+    hides: Option<usize>,
+}
+
+/// The heights of the scope's stacks at the start of a block.
+#[derive(Clone, Copy)]
+struct Block {
+    variables: usize,
+    owned: usize,
+    usings: usize,
+    narrowed: usize,
+}
+
+/// A loop or a switch.
+pub struct Exit {
+    pub break_to: Label,
+    /// `None` for a switch.
+    pub continue_to: Option<Label>,
+    pub was_broken: bool,
+    owned: usize,
+}
+
+#[derive(Default)]
+pub struct Scopes<'a> {
+    variables: Vec<Variable<'a>>,
+    by_name: FxHashMap<&'a str, usize>,
+    /// The live locals that need clean-up, oldest first.
+    owned: Vec<Local>,
+    blocks: Vec<Block>,
+    pub exits: Vec<Exit>,
+    /// A default argument and a member's initialiser see no variables.
+    pub hidden: bool,
+    /// The handles that a test has shown not to be null.
+    pub narrowed: Vec<Local>,
+    /// The primitives that nothing has assigned yet.
+    unassigned: Vec<(Local, &'a str)>,
+    /// The first variable with clean-up that was named since this was last cleared.
+    pub named_object: Option<Ident<'a>>,
+    /// For a lambda: the variables around it, which it cannot use.
+    pub uncaptured: &'a [&'a str],
+}
+
+impl<'a> Scopes<'a> {
+    pub fn find(&self, name: &str) -> Option<&Variable<'a>> {
+        self.by_name.get(name).filter(|_| !self.hidden).map(|index| &self.variables[*index])
+    }
+
+    pub fn holding(&self, local: Local) -> Option<&Variable<'a>> {
+        self.variables.iter().find(|variable| variable.local == local)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> + '_ {
+        self.by_name.keys().copied()
+    }
+}
+
+impl<'a> Checker<'_, 'a> {
+    /// Runs `work` in a block, and cleans up what it declared.
+    pub(super) fn in_block<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let scopes = &mut self.scopes;
+        let block = Block {
+            variables: scopes.variables.len(),
+            owned: scopes.owned.len(),
+            usings: self.scope.usings.len(),
+            narrowed: scopes.narrowed.len(),
+        };
+        scopes.blocks.push(block);
+        let result = work(self);
+        self.clean_up_to(block.owned);
+        let scopes = &mut self.scopes;
+        for variable in scopes.variables.drain(block.variables..).rev() {
+            match variable.hides {
+                Some(hidden) => scopes.by_name.insert(variable.name, hidden),
+                None => scopes.by_name.remove(variable.name),
+            };
+            if let Some(index) = variable.debug_index {
+                self.code.push(Op::Leave(index));
+            }
+        }
+        scopes.owned.truncate(block.owned);
+        scopes.narrowed.truncate(block.narrowed);
+        scopes.blocks.pop();
+        self.scope.usings.truncate(block.usings);
+        result
+    }
+
+    /// Runs `work` as the body of a loop or a switch. Also says whether it has a `break`.
+    pub(super) fn in_breakable<T>(
+        &mut self,
+        break_to: Label,
+        continue_to: Option<Label>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> (T, bool) {
+        self.scopes.exits.push(Exit {
+            break_to,
+            continue_to,
+            was_broken: false,
+            owned: self.scopes.owned.len(),
+        });
+        let result = work(self);
+        (result, self.scopes.exits.pop().is_some_and(|exit| exit.was_broken))
+    }
+
+    pub(super) fn leave_breakable(&mut self, is_continue: bool, span: Span) -> Checked<()> {
+        let target = |exit: &Exit| if is_continue { exit.continue_to } else { Some(exit.break_to) };
+        let Some((label, exit)) =
+            self.scopes.exits.iter_mut().rev().find_map(|exit| Some((target(exit)?, exit)))
+        else {
+            let message = if is_continue {
+                "'continue' is outside a loop"
+            } else {
+                "'break' is outside a loop or a switch"
+            };
+            return self.fail(span, message);
+        };
+        exit.was_broken |= !is_continue;
+        let owned = exit.owned;
+        self.clean_up_to(owned);
+        self.code.push(Op::Jump(label));
+        Ok(())
+    }
+
+    pub(super) fn clean_up_all(&mut self) {
+        self.clean_up_to(0);
+    }
+
+    fn clean_up_to(&mut self, height: usize) {
+        if matches!(
+            self.code.body.code.last().map(|inst| &inst.op),
+            Some(Op::Return(_) | Op::Jump(_))
+        ) {
+            return;
+        }
+        for local in self.scopes.owned[height..].iter().rev() {
+            self.code.push(Op::Drop(*local));
+        }
+    }
+
+    /// Has the current block clean up a live local.
+    pub(super) fn own(&mut self, local: Local) {
+        if self.code.body.storage(local).is_owned() {
+            self.scopes.owned.push(local);
+        }
+    }
+
+    pub(super) fn declare_parameter(
+        &mut self,
+        name: Option<&str>,
+        ty: Type,
+        mode: RefMode,
+        local: Local,
+    ) {
+        self.describe_variable(name, ty, mode, local);
+        let name = self.cx.arena.alloc_str(name.unwrap_or_default());
+        self.add_variable(Variable {
+            name,
+            ty,
+            local,
+            mode,
+            constant: None,
+            debug_index: None,
+            hides: None,
+        });
+    }
+
+    /// Names a local that has just been initialised.
+    pub(super) fn declare_variable(
+        &mut self,
+        name: Ident<'a>,
+        ty: Type,
+        local: Local,
+        constant: Option<Constant>,
+    ) {
+        let first_in_block = self.scopes.blocks.last().map_or(0, |block| block.variables);
+        match self.scopes.by_name.get(name.text) {
+            Some(index) if *index >= first_in_block => {
+                self.error(name.span, format!("'{}' is already declared in this block", name.text));
+            }
+            Some(_) => {
+                self.warn(name.span, format!("'{}' hides a variable of an outer block", name.text))
+            }
+            None => {}
+        }
+        let index = self.describe_variable(Some(name.text), ty, RefMode::Value, local);
+        self.code.push(Op::Enter(index));
+        let mode = RefMode::Value;
+        self.add_variable(Variable {
+            name: name.text,
+            ty,
+            local,
+            mode,
+            constant,
+            debug_index: Some(index),
+            hides: None,
+        });
+    }
+
+    fn add_variable(&mut self, variable: Variable<'a>) {
+        let hides = self.scopes.by_name.insert(variable.name, self.scopes.variables.len());
+        self.scopes.variables.push(Variable { hides, ..variable });
+        self.own(variable.local);
+    }
+
+    fn describe_variable(
+        &mut self,
+        name: Option<&str>,
+        ty: Type,
+        mode: RefMode,
+        local: Local,
+    ) -> u32 {
+        let holds_pointer =
+            matches!(self.code.body.storage(local), Storage::Handle(_) | Storage::POINTER);
+        let indirect = mode != RefMode::Value || holds_pointer && !ty.handle;
+        let variables = &mut self.code.body.variables;
+        variables.push(ir::Variable { name: name.map(Into::into), ty, mode, local, indirect });
+        variables.len() as u32 - 1
+    }
+
+    pub(super) fn use_variable(
+        &mut self,
+        variable: Variable<'a>,
+        name: Ident<'a>,
+    ) -> Checked<Expr<'a>> {
+        let Variable { ty, local, mode, .. } = variable;
+        if ty.is_error() {
+            return Err(Reported);
+        }
+        if let Some(constant) = variable.constant {
+            return Ok(self.node(Kind::Const(constant), ty, name.span));
+        }
+        if mode == RefMode::Value && self.decl(ty).is_object() {
+            self.scopes.named_object.get_or_insert(name);
+        }
+        let node = self.bare_node(
+            Kind::Variable { local, by_address: mode != RefMode::Value },
+            ty,
+            name.span,
+        );
+        Ok(self.alloc(Node {
+            lvalue: true,
+            narrowed: self.scopes.narrowed.contains(&local),
+            ..node
+        }))
+    }
+
+    pub(super) fn note_unassigned(&mut self, local: Local, name: &'a str) {
+        // Only the latest few are watched, which keeps a long generated function linear.
+        if self.scopes.unassigned.len() == 32 {
+            self.scopes.unassigned.remove(0);
+        }
+        self.scopes.unassigned.push((local, name));
+    }
+
+    pub(super) fn note_read(&mut self, expr: Expr) {
+        let Kind::Variable { local, .. } = expr.kind else { return };
+        if let Some(index) = self.scopes.unassigned.iter().position(|entry| entry.0 == local) {
+            let (_, name) = self.scopes.unassigned.remove(index);
+            self.warn(expr.span, format!("'{name}' is read before it is given a value"));
+        }
+    }
+
+    pub(super) fn note_write(&mut self, target: Expr) {
+        let mut pending = smallvec::SmallVec::<[Expr; 4]>::from_slice(&[target]);
+        while let Some(target) = pending.pop() {
+            match target.kind {
+                Kind::Variable { local, .. } => {
+                    self.scopes.unassigned.retain(|entry| entry.0 != local);
+                    self.code.rewritten.push(local);
+                }
+                Kind::Conditional { then, otherwise, .. } => pending.extend([then, otherwise]),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,370 @@
+//! Statements, other than loops and `return`.
+
+use rustc_hash::FxHashSet;
+
+use super::Checker;
+use crate::compiler::context::Checked;
+use crate::compiler::emit::storage_of;
+use crate::compiler::tree::{Expr, Kind};
+use crate::compiler::walk::{self, Syntax};
+use crate::diagnostics::Span;
+use crate::ir::{Label, Local, Op, Place};
+use crate::syntax::ast::{self, ExprKind, Initializer, Stmt, StmtKind, UnaryOp};
+use crate::types::{Primitive, Type};
+
+/// How control leaves a statement.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Flow {
+    Continues,
+    /// On every path, by `break`, `continue` or `return`.
+    Jumps,
+    /// On every path, by `return`.
+    Returns,
+}
+
+impl<'a> Checker<'_, 'a> {
+    /// Compiles statements in the current block.
+    pub(super) fn statements(&mut self, statements: &'a [Stmt<'a>]) -> Flow {
+        let (mut flow, mut warned) = (Flow::Continues, false);
+        for (index, statement) in statements.iter().enumerate() {
+            if flow == Flow::Returns
+                && !warned
+                && !matches!(statement.kind, StmtKind::Empty | StmtKind::Break)
+            {
+                self.warn(statement.span, "this code is never reached");
+                warned = true;
+            }
+            // A `break` after a `return` is a habit, and no way out.
+            if flow == Flow::Returns
+                && matches!(statement.kind, StmtKind::Break)
+                && !self.scopes.exits.is_empty()
+            {
+                continue;
+            }
+            let own = self.statement_before(statement, &statements[index + 1..]);
+            if flow == Flow::Continues {
+                flow = own;
+            }
+        }
+        flow
+    }
+
+    pub(super) fn block(&mut self, statements: &'a [Stmt<'a>]) -> Flow {
+        self.in_block(|this| this.statements(statements))
+    }
+
+    pub(super) fn statement(&mut self, statement: &'a Stmt<'a>) -> Flow {
+        self.block(std::slice::from_ref(statement))
+    }
+
+    fn statement_before(&mut self, statement: &'a Stmt<'a>, rest: &'a [Stmt<'a>]) -> Flow {
+        self.nested(|this| this.statement_by_kind(statement, rest))
+    }
+
+    fn statement_by_kind(&mut self, statement: &'a Stmt<'a>, rest: &'a [Stmt<'a>]) -> Flow {
+        let span = statement.span;
+        match statement.kind {
+            StmtKind::Empty => {}
+            StmtKind::Expr(expr) => self.expression_statement(expr),
+            StmtKind::Variables(variables) => self.variables(variables, span),
+            StmtKind::Using(ref path) => match self.resolve(|resolver| resolver.namespace(path)) {
+                Some(namespace) => self.scope.usings.push(namespace),
+                None => {
+                    _ = self.error(
+                        path.span,
+                        format!("unknown namespace '{}'", crate::types::path_text(path)),
+                    )
+                }
+            },
+            StmtKind::Block(block) => return self.block(block.statements),
+            StmtKind::If { branches, otherwise } => {
+                return self.if_chain(branches, otherwise, rest);
+            }
+            StmtKind::While { condition, body } => {
+                self.counted_loop(Some(condition), &[], body, span)
+            }
+            StmtKind::For { init, condition, steps, body } => self.in_block(|this| {
+                this.statement_before(init, &[]);
+                this.counted_loop(condition, steps, body, span);
+            }),
+            StmtKind::DoWhile { body, condition } => self.do_while(body, condition),
+            StmtKind::Foreach { variables, range, body } => {
+                self.in_block(|this| _ = this.foreach(variables, range, body, span))
+            }
+            StmtKind::Switch { value, cases } => return self.switch(value, cases, span),
+            StmtKind::Try { body, handler } => return self.try_catch(body, handler),
+            StmtKind::Return(value) => {
+                self.begin_statement(span);
+                _ = self.return_statement(value, span);
+                return Flow::Returns;
+            }
+            StmtKind::Break | StmtKind::Continue => {
+                self.begin_statement(span);
+                _ = self.leave_breakable(matches!(statement.kind, StmtKind::Continue), span);
+                return Flow::Jumps;
+            }
+        }
+        Flow::Continues
+    }
+
+    pub(super) fn expression_statement(&mut self, expr: &'a ast::Expr<'a>) {
+        self.begin_statement(expr.span);
+        if self.construct_member_by(expr) {
+            return;
+        }
+        let checked = match expr.kind {
+            // Nobody wants the old value.
+            ExprKind::Unary {
+                op: op @ (UnaryOp::PostIncrement | UnaryOp::PostDecrement),
+                operand,
+            } => self.expr(operand).and_then(|operand| match self.decl(operand.ty).is_object() {
+                true => self.unary(op, operand, expr.span),
+                false => self.step(operand, op == UnaryOp::PostIncrement, false, expr.span),
+            }),
+            ExprKind::Void => return,
+            _ => self.checked_value(expr),
+        };
+        let Ok(checked) = checked else { return };
+        // The outermost assignment comes last, so it disturbs no operand.
+        if let Kind::Assign { target, .. } = checked.kind
+            && matches!(target.kind, Kind::Variable { local, .. } if self.code.rewritten.last() == Some(&local))
+        {
+            self.code.rewritten.pop();
+        }
+        self.emitter().effect(checked);
+    }
+
+    fn variables(&mut self, variables: &'a ast::Variables<'a>, span: Span) {
+        let declared = self.variable_type(&variables.ty);
+        for (index, declarator) in variables.declarators.iter().enumerate() {
+            self.begin_statement(if index == 0 { span } else { declarator.name.span });
+            let name = declarator.name;
+            let value = match (declared, declarator.init) {
+                (Ok(Some(ty)), init) => {
+                    self.initial_value(ty, init, name.span).map(|value| (ty, value))
+                }
+                (Ok(None), Initializer::Value(value)) => {
+                    self.expr(value).and_then(|value| self.infer(&variables.ty, value))
+                }
+                (Ok(None), _) => self.fail(
+                    name.span,
+                    "'auto' needs an initial value after '=' to take its type from",
+                ),
+                (Err(reported), _) => Err(reported),
+            };
+            match value {
+                Ok((ty, value)) => {
+                    let local = self.define(name, ty, value);
+                    if matches!(declarator.init, Initializer::None) && self.primitive(ty).is_some()
+                    {
+                        self.note_unassigned(local, name.text);
+                    }
+                }
+                Err(_) => self.define_broken(name, declared.ok().flatten().unwrap_or(Type::ERROR)),
+            }
+        }
+    }
+
+    /// `None` for `auto`.
+    pub(super) fn variable_type(&mut self, written: &ast::TypeExpr) -> Checked<Option<Type>> {
+        if let ast::TypeBase::Auto = written.base {
+            return Ok(None);
+        }
+        let ty = self.resolve_type(written)?;
+        match self.cx.unfit_for_variable(ty) {
+            Some(message) => self.fail(written.span, message),
+            None => Ok(Some(ty)),
+        }
+    }
+
+    /// The type that `auto` stands for, and the first value. It is a handle where it can be.
+    pub(super) fn infer(
+        &mut self,
+        written: &ast::TypeExpr,
+        value: Expr<'a>,
+    ) -> Checked<(Type, Expr<'a>)> {
+        let value = self.value(value)?;
+        if value.ty.is_void() || value.is_null() {
+            return self.fail(
+                value.span,
+                format!("'auto' cannot take its type from {}", self.quoted(value)),
+            );
+        }
+        let mut ty = Type::new(value.ty.id);
+        if written.suffixes.contains(&ast::TypeSuffix::Array) {
+            return self.fail(written.span, "'auto' stands for the whole type; remove the '[]'");
+        } else if !written.suffixes.is_empty() {
+            ty = self.try_resolve(|resolver| {
+                resolver.with_suffixes(ty, written.suffixes, written.span)
+            })?;
+        } else if self.decl(ty).has_handles() {
+            ty = Type { spelling: value.ty.spelling, ..ty.to_handle() };
+        }
+        ty.is_const = written.is_const || ty.handle && value.ty.is_const;
+        if let Some(message) = self.cx.unfit_for_variable(ty) {
+            return self.fail(written.span, message);
+        }
+        self.check_shared_type(ty, written.span)?;
+        Ok((ty, self.initialize_from(ty, value)?))
+    }
+
+    pub(super) fn define(&mut self, name: ast::Ident<'a>, ty: Type, value: Expr<'a>) -> Local {
+        let local = self.code.body.add_local(storage_of(self.cx.registry, ty));
+        self.emitter().initialize(Place::Local(local), value);
+        self.declare_variable(name, ty, local, value.constant().filter(|_| ty.is_const));
+        local
+    }
+
+    /// Declares a variable whose initialiser failed, so that its uses are no further errors.
+    pub(super) fn define_broken(&mut self, name: ast::Ident<'a>, ty: Type) {
+        let local = self.code.body.add_local(storage_of(self.cx.registry, ty));
+        self.declare_variable(name, ty, local, None);
+    }
+
+    fn if_chain(
+        &mut self,
+        branches: &'a [ast::IfBranch<'a>],
+        otherwise: Option<&'a Stmt<'a>>,
+        rest: &'a [Stmt<'a>],
+    ) -> Flow {
+        let (end, narrowed) = (self.code.new_label(), self.scopes.narrowed.len());
+        let mut paths = self.begin_alternatives();
+        let (mut flow, mut leaving) = (Flow::Returns, 0);
+        for (index, branch) in branches.iter().enumerate() {
+            let next = self.code.new_label();
+            self.begin_statement(branch.span);
+            if let Ok(condition) = self.condition(branch.condition) {
+                self.emitter().branch(condition, false, next);
+            }
+            let own = self.assuming(branch.condition, true, [Syntax::Stmt(&branch.body)], |this| {
+                this.if_body(&branch.body)
+            });
+            self.end_alternative(&mut paths, own, branch.span);
+            flow = flow.min(own);
+            leaving += usize::from(leaving == index && own != Flow::Continues);
+            if own == Flow::Continues && (otherwise.is_some() || index + 1 < branches.len()) {
+                self.code.push(Op::Jump(end));
+            }
+            self.code.push(Op::Label(next));
+            let later = branches[index + 1..]
+                .iter()
+                .flat_map(|later| [Syntax::Expr(later.condition), Syntax::Stmt(&later.body)]);
+            self.assume(branch.condition, false, later.chain(otherwise.map(Syntax::Stmt)));
+        }
+        let own = otherwise.map_or(Flow::Continues, |otherwise| self.if_body(otherwise));
+        self.end_alternative(&mut paths, own, branches[0].span);
+        self.end_alternatives(paths);
+        self.code.push(Op::Label(end));
+
+        self.scopes.narrowed.truncate(narrowed);
+        let others = branches[leaving..]
+            .iter()
+            .flat_map(|branch| [Syntax::Expr(branch.condition), Syntax::Stmt(&branch.body)]);
+        for branch in &branches[..leaving] {
+            self.assume(
+                branch.condition,
+                false,
+                others.clone().chain(otherwise.map(Syntax::Stmt)).chain(walk::statements(rest)),
+            );
+        }
+        flow.min(own)
+    }
+
+    fn if_body(&mut self, body: &'a Stmt<'a>) -> Flow {
+        if let StmtKind::Empty = body.kind {
+            self.error(
+                body.span,
+                "this ';' ends the 'if' with nothing to do; remove it, or write '{}'",
+            );
+        }
+        self.statement(body)
+    }
+
+    fn switch(&mut self, value: &'a ast::Expr<'a>, cases: &'a [ast::Case<'a>], span: Span) -> Flow {
+        self.begin_statement(span);
+        let end = self.code.new_label();
+        let labels: Vec<Label> = cases.iter().map(|_| self.code.new_label()).collect();
+        let default = cases.iter().position(|case| case.label.is_none());
+        if let Some(early) = default.filter(|index| index + 1 < cases.len()) {
+            self.error(cases[early].span, "'default' must be the last label of a switch");
+        } else if cases.iter().all(|case| case.label.is_none()) {
+            self.error(span, "a switch needs at least one 'case'");
+        }
+        _ = self.dispatch(value, cases, &labels, default.map_or(end, |index| labels[index]));
+
+        let (last, was_broken) = self.in_breakable(end, None, |this| {
+            let mut last = Flow::Continues;
+            let mut all_return = true;
+            for (case, label) in cases.iter().zip(labels) {
+                this.code.push(Op::Label(label));
+                last = this.block(case.statements);
+                all_return &= last != Flow::Jumps;
+            }
+            if all_return { last } else { last.min(Flow::Jumps) }
+        });
+        self.code.push(Op::Label(end));
+        if default.is_some() && !was_broken { last } else { Flow::Continues }
+    }
+
+    fn dispatch(
+        &mut self,
+        value: &'a ast::Expr<'a>,
+        cases: &'a [ast::Case<'a>],
+        labels: &[Label],
+        default: Label,
+    ) -> Checked<()> {
+        let written = self.checked_value(value)?;
+        let value = self.as_primitive(written, Type::INT)?.unwrap_or(written);
+        let Some(primitive) = self.primitive(value.ty).filter(|primitive| primitive.is_integer())
+        else {
+            return self.fail(
+                value.span,
+                format!("a switch needs an integer or an enum, not {}", self.quoted(written)),
+            );
+        };
+        let ty = super::arithmetic::promoted(primitive);
+        let (mut seen, mut targets) = (FxHashSet::default(), Vec::new());
+        for (case, label) in cases.iter().zip(labels) {
+            let Some(Ok(bits)) = case.label.map(|label| self.case_value(label, value, ty)) else {
+                continue;
+            };
+            if seen.insert(bits) {
+                targets.push((bits, *label));
+            } else {
+                self.error(case.span, "the switch already has a case with this value");
+            }
+        }
+        let value = self.numeric(value, Type::of(ty), false);
+        let value = self.emitter().value(value);
+        self.code.push(Op::Switch { ty, value, cases: targets.into(), default });
+        Ok(())
+    }
+
+    fn case_value(
+        &mut self,
+        label: &'a ast::Expr<'a>,
+        switched: Expr<'a>,
+        ty: Primitive,
+    ) -> Checked<u64> {
+        let label = self.expr(label)?;
+        let (label, _) = self.settle_pair(label, switched)?;
+        match label.constant().filter(|constant| constant.ty.is_integer()) {
+            Some(constant) => Ok(constant.convert(ty).bits),
+            None => {
+                self.fail(label.span, "a case must be an integer that is known at compile time")
+            }
+        }
+    }
+
+    fn try_catch(&mut self, body: ast::Block<'a>, handler: ast::Block<'a>) -> Flow {
+        let (catch, end) = (self.code.new_label(), self.code.new_label());
+        self.code.push(Op::Try { handler: catch });
+        let tried = self.block(body.statements);
+        self.code.push(Op::EndTry);
+        self.code.push(Op::Jump(end));
+        self.code.push(Op::Label(catch));
+        let caught = self.block(handler.statements);
+        self.code.push(Op::Label(end));
+        tried.min(caught)
+    }
+}

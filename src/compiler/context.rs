@@ -1,0 +1,273 @@
+//! The state of one compilation, and how it reports.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use bumpalo::Bump;
+use rustc_hash::{FxHashMap, FxHashSet};
+use typed_arena::Arena;
+
+use super::declare::{ClassInfo, Constants};
+use super::{Output, Request};
+use crate::diagnostics::{Diagnostic, Severity, Source, Span};
+use crate::syntax::{Parser, ast};
+use crate::types::*;
+
+/// An error has been reported, so whatever depends on the failed thing keeps silent.
+#[derive(Clone, Copy, Debug)]
+pub struct Reported;
+
+pub type Checked<T> = Result<T, Reported>;
+
+/// Where a piece of syntax stands.
+#[derive(Clone, Copy)]
+pub struct Home<'a> {
+    pub source: &'a Arc<Source>,
+    pub namespace: NamespaceId,
+}
+
+/// A function whose body is yet to be compiled.
+pub struct Job<'a> {
+    pub function: FuncId,
+    pub home: Home<'a>,
+    pub span: Span,
+    pub work: Work<'a>,
+}
+
+pub enum Work<'a> {
+    Written(ast::Block<'a>),
+    /// With the scope that it was written in, and the names of the variables around it.
+    Lambda {
+        body: ast::Block<'a>,
+        scope: Scope,
+        around: &'a [&'a str],
+    },
+    DefaultConstructor,
+    CopyConstructor,
+    CopyAssignment,
+    /// A factory, with its constructor.
+    Factory(FuncId),
+}
+
+pub struct Compiler<'a> {
+    pub registry: &'a mut Registry,
+    pub module: &'a mut ModuleScope,
+    pub request: Request,
+    pub arena: &'a Bump,
+    pub output: Output,
+    pub jobs: VecDeque<Job<'a>>,
+    pub classes: FxHashMap<TypeId, ClassInfo<'a>>,
+    pub constants: Constants<'a>,
+    /// The methods, by class and slot, that some subclass overrides.
+    pub overridden: FxHashSet<(TypeId, u32)>,
+    /// Names whose declaration failed. Using one is no further error.
+    pub broken_names: FxHashSet<&'a str>,
+    /// How deep checking has recursed, over all nested functions and initialisers.
+    pub depth: u32,
+    sources: &'a Arena<Arc<Source>>,
+    default_arguments: FxHashMap<Name, (Option<&'a ast::Expr<'a>>, &'a Arc<Source>)>,
+    seen_instances: FxHashSet<TypeId>,
+    section_names: Vec<(&'a Arc<Source>, Name)>,
+}
+
+impl<'a> Compiler<'a> {
+    pub fn new(
+        registry: &'a mut Registry,
+        module: &'a mut ModuleScope,
+        request: Request,
+        arena: &'a Bump,
+        sources: &'a Arena<Arc<Source>>,
+    ) -> Self {
+        Compiler {
+            registry,
+            module,
+            request,
+            arena,
+            sources,
+            output: Output::default(),
+            jobs: VecDeque::new(),
+            classes: FxHashMap::default(),
+            constants: Constants::default(),
+            overridden: FxHashSet::default(),
+            broken_names: FxHashSet::default(),
+            depth: 0,
+            default_arguments: FxHashMap::default(),
+            seen_instances: FxHashSet::default(),
+            section_names: Vec::new(),
+        }
+    }
+
+    pub fn finish(mut self) -> Output {
+        let (diagnostics, warnings) =
+            (&mut self.output.diagnostics, self.registry.options.warnings);
+        if warnings == Warnings::Off {
+            diagnostics.retain(|diagnostic| diagnostic.severity != Severity::Warning);
+        }
+        // A mixin, or a member's initialiser, is compiled more than once.
+        let mut seen = FxHashSet::default();
+        diagnostics
+            .retain(|d| seen.insert((Arc::as_ptr(&d.source), d.span.start, d.message.clone())));
+        let warning =
+            diagnostics.iter().find(|diagnostic| diagnostic.severity == Severity::Warning);
+        if let Some(first) = warning.filter(|_| warnings == Warnings::AsErrors) {
+            let message = "the host treats warnings as errors".to_owned();
+            diagnostics.push(Diagnostic::new(Severity::Error, &first.source, first.span, message));
+        }
+        self.output.failed =
+            diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
+        self.output
+    }
+
+    pub fn report(
+        &mut self,
+        severity: Severity,
+        source: &Arc<Source>,
+        span: Span,
+        message: String,
+    ) {
+        self.output.diagnostics.push(Diagnostic::new(severity, source, span, message));
+    }
+
+    pub fn error(&mut self, home: Home, span: Span, message: impl Into<String>) -> Reported {
+        self.report(Severity::Error, home.source, span, message.into());
+        Reported
+    }
+
+    /// Reports the problem, if there is one.
+    pub fn reject(&mut self, problem: Option<String>, home: Home, span: Span) -> Checked<()> {
+        problem.map_or(Ok(()), |message| Err(self.error(home, span, message)))
+    }
+
+    /// Adds to the latest message.
+    pub fn note(&mut self, note: impl Into<String>) {
+        if let Some(last) = self.output.diagnostics.last_mut() {
+            last.notes.push(note.into());
+        }
+    }
+
+    pub fn origin(&self) -> Origin {
+        Origin { unit: Some(self.request.unit), group: 0, access_mask: self.request.access_mask }
+    }
+
+    pub fn scope(&self, namespace: NamespaceId, owner: Option<TypeId>) -> Scope {
+        Scope { owner, ..Scope::new(namespace, self.request.access_mask) }
+    }
+
+    pub fn section_name(&mut self, source: &'a Arc<Source>) -> Name {
+        if let Some((_, name)) =
+            self.section_names.iter().rev().find(|known| Arc::ptr_eq(known.0, source))
+        {
+            return name.clone();
+        }
+        let name = Name::new(&source.name);
+        self.section_names.push((source, name.clone()));
+        name
+    }
+
+    pub fn location(&mut self, home: Home<'a>, span: Span) -> Location {
+        Location {
+            section: self.section_name(home.source),
+            position: home.source.position(span.start),
+        }
+    }
+
+    /// Runs the resolver, and notes the template instances that it met at `source`.
+    pub fn resolve<T>(
+        &mut self,
+        scope: &Scope,
+        source: &Arc<Source>,
+        work: impl FnOnce(&mut Resolver) -> T,
+    ) -> T {
+        let mut instances = Vec::new();
+        let module = Some(&*self.module);
+        let result = work(&mut Resolver {
+            registry: self.registry,
+            module,
+            scope,
+            instances: &mut instances,
+        });
+        for (id, span) in instances {
+            if self.seen_instances.insert(id) {
+                self.output.instances.push((id, source.clone(), span));
+            }
+        }
+        result
+    }
+
+    pub fn try_resolve<T>(
+        &mut self,
+        scope: &Scope,
+        home: Home,
+        work: impl FnOnce(&mut Resolver) -> Result<T, ResolveError>,
+    ) -> Checked<T> {
+        self.resolve(scope, home.source, work).map_err(|error| {
+            let name = String::from_utf8_lossy(home.source.slice(error.span));
+            if !self.broken_names.contains(&*name) {
+                self.error(home, error.span, error.message);
+                error.note.into_iter().for_each(|note| self.note(note));
+            }
+            Reported
+        })
+    }
+
+    /// Keeps a source for as long as the trees that borrow from it.
+    pub fn keep(&self, source: Arc<Source>) -> &'a Arc<Source> {
+        self.sources.alloc(source)
+    }
+
+    pub fn parse(&mut self, source: &'a Arc<Source>) -> &'a [ast::Item<'a>] {
+        let is_template = |name: &str| self.registry.is_template_name(name);
+        Parser::new(
+            self.arena,
+            source,
+            self.request.syntax,
+            &is_template,
+            &mut self.output.diagnostics,
+        )
+        .script()
+    }
+
+    /// The tree of a default argument, if it parses, and the source that its spans refer to.
+    pub fn parse_default(&mut self, text: &Name) -> (Option<&'a ast::Expr<'a>>, &'a Arc<Source>) {
+        if let Some(known) = self.default_arguments.get(text) {
+            return *known;
+        }
+        let source = self.keep(Source::new("default argument", text.as_bytes(), 0));
+        let is_template = |name: &str| self.registry.is_template_name(name);
+        let mut messages = Vec::new();
+        let expr =
+            Parser::new(self.arena, source, self.request.syntax, &is_template, &mut messages)
+                .whole_expression();
+        let parsed = (
+            messages.iter().all(|message| message.severity != Severity::Error).then_some(expr),
+            source,
+        );
+        self.default_arguments.insert(text.clone(), parsed);
+        parsed
+    }
+
+    /// Why shared code may not mention this type, if it may not.
+    pub fn unshared(&self, ty: Type) -> Option<String> {
+        let name = || self.registry.show(Type::new(ty.id));
+        (!self.registry[ty.id].is_shared())
+            .then(|| format!("shared code cannot use the type '{}', which is not shared", name()))
+    }
+
+    /// Why no variable or member can have this type, if none can.
+    pub fn unfit_for_variable(&self, ty: Type) -> Option<String> {
+        let decl = &self.registry[ty.id];
+        let name = || self.registry.show(Type::new(ty.id));
+        let what = match decl.kind {
+            _ if ty.handle => return None,
+            _ if ty.is_void() => return Some("a variable cannot be 'void'".into()),
+            _ if decl.flags.contains(TypeFlags::NOHANDLE) => {
+                return Some(format!("scripts cannot have variables of the type '{}'", name()));
+            }
+            TypeKind::Funcdef(_) => "a funcdef",
+            TypeKind::Interface => "an interface",
+            TypeKind::Class if decl.flags.contains(TypeFlags::ABSTRACT) => "an abstract class",
+            _ => return None,
+        };
+        Some(format!("'{0}' is {what}, so a variable must be a handle: write '{0}@'", name()))
+    }
+}

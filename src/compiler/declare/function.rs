@@ -1,0 +1,226 @@
+//! Declaring functions, and what all functions and methods must obey.
+
+use crate::compiler::context::{Checked, Compiler, Home, Job, Work};
+use crate::diagnostics::Severity;
+use crate::syntax::ast::{self, FunctionRole};
+use crate::types::*;
+
+impl<'a> Compiler<'a> {
+    /// Resolves a function's or a method's signature.
+    pub(super) fn function_decl(
+        &mut self,
+        written: &'a ast::Function<'a>,
+        home: Home<'a>,
+        owner: Option<TypeId>,
+    ) -> Checked<FuncDecl> {
+        let scope = self.scope(home.namespace, owner);
+        let signature =
+            self.try_resolve(&scope, home, |resolver| resolver.signature(&written.signature));
+        let signature = signature.inspect_err(|_| {
+            let name = written.name.text;
+            self.broken_names.extend([
+                name,
+                name.get(4..)
+                    .filter(|_| written.modifiers.contains(Modifiers::PROPERTY))
+                    .unwrap_or(name),
+            ]);
+        })?;
+        let mut modifiers = written.modifiers;
+        if owner.is_some_and(|owner| self.registry[owner].is_shared()) {
+            modifiers |= Modifiers::SHARED;
+        }
+        if modifiers.contains(Modifiers::SHARED) {
+            _ = self.reject(self.unshared_signature(&signature), home, written.name.span);
+        }
+        let is_single = |ty: Type| self.registry[ty.id].flags.contains(TypeFlags::NOHANDLE);
+        if let Some(param) = signature.params.iter().find(|param| {
+            is_single(param.ty)
+                && (param.mode != RefMode::InOut || !self.registry.options.unsafe_references)
+        }) {
+            self.error(
+                home,
+                written.name.span,
+                format!("a script function cannot take a '{}'", self.registry.show(param.ty)),
+            );
+        }
+        let (role, name) = match (written.role, owner) {
+            (FunctionRole::Constructor, _) => (Role::Constructor, written.name.text.into()),
+            (FunctionRole::Destructor, _) => {
+                (Role::Destructor, Name::new(&format!("~{}", written.name.text)))
+            }
+            (FunctionRole::Plain, Some(_)) => (Role::Method, written.name.text.into()),
+            (FunctionRole::Plain, None) => (Role::Global, written.name.text.into()),
+        };
+        let namespace = owner.map_or(home.namespace, |owner| self.registry[owner].namespace);
+        let location = Some(self.location(home, written.span));
+        Ok(FuncDecl {
+            name,
+            namespace,
+            role,
+            owner,
+            signature,
+            modifiers,
+            origin: self.origin(),
+            location,
+            ..FuncDecl::default()
+        })
+    }
+
+    /// Checks a function against the others of its scope, which `symbols` gives by name.
+    pub(super) fn check_among(
+        &mut self,
+        function: &FuncDecl,
+        written: &ast::Function,
+        home: Home,
+        symbols: impl Fn(&Self, &str) -> Lookup,
+    ) -> Checked<()> {
+        let span = written.name.span;
+        let siblings = symbols(self, &function.name);
+        for symbol in siblings {
+            let Symbol::Function(id) = symbol else { continue };
+            let other = &self.registry[id];
+            if other.clashes_with(function) && other.owner == function.owner {
+                let note = (!other.signature.same_result(&function.signature))
+                    .then_some("overloads cannot differ in their result alone");
+                let reported = self.error(
+                    home,
+                    span,
+                    format!("'{}' is already declared", self.registry.show_function(other)),
+                );
+                note.into_iter().for_each(|note| self.note(note));
+                return Err(reported);
+            }
+            if other.is_const() == function.is_const()
+                && !other.signature.same_params(&function.signature)
+                && same_required_params(other, function)
+            {
+                let message = format!(
+                    "without its default arguments, a call cannot tell this from '{}'",
+                    self.registry.show_function(other)
+                );
+                self.report(Severity::Warning, home.source, span, message);
+            }
+        }
+        let property = function.property_name().map(|name| symbols(self, name)).unwrap_or_default();
+        self.registry
+            .check_accessor(function, &property)
+            .map_err(|message| self.error(home, span, message))
+    }
+
+    pub(super) fn queue_body(
+        &mut self,
+        function: FuncId,
+        written: &ast::Function<'a>,
+        home: Home<'a>,
+    ) {
+        if let Some(body) = written.body.filter(|body| !body.damaged) {
+            self.jobs.push_back(Job {
+                function,
+                home,
+                span: written.span,
+                work: Work::Written(body),
+            });
+        }
+    }
+
+    fn global_function(
+        &mut self,
+        written: &'a ast::Function<'a>,
+        home: Home<'a>,
+        is_added: bool,
+    ) -> Checked<FuncDecl> {
+        let function = self.function_decl(written, home, None)?;
+        let for_methods = Modifiers::CONST
+            | Modifiers::OVERRIDE
+            | Modifiers::FINAL
+            | Modifiers::EXPLICIT
+            | Modifiers::DELETE
+            | Modifiers::PRIVATE
+            | Modifiers::PROTECTED;
+        if let Some((word, _)) = (written.modifiers & for_methods).iter_names().next() {
+            self.error(
+                home,
+                written.name.span,
+                format!("only a member of a class can be '{}'", word.to_lowercase()),
+            );
+        }
+        if is_added {
+            self.check_name_is_free(written.name, home, |symbol| {
+                !matches!(symbol, Symbol::Function(_))
+            })?;
+            let namespace = home.namespace;
+            let is_visible = |this: &Self, symbol: &Symbol| match *symbol {
+                Symbol::Function(id) | Symbol::Accessor(id) => {
+                    this.registry[id].origin.access_mask & this.request.access_mask != 0
+                }
+                _ => true,
+            };
+            self.check_among(&function, written, home, |this, name| {
+                this.module
+                    .symbols
+                    .get(namespace, name)
+                    .chain(
+                        this.registry
+                            .host
+                            .get(namespace, name)
+                            .filter(|symbol| is_visible(this, symbol)),
+                    )
+                    .collect()
+            })?;
+        }
+        Ok(function)
+    }
+
+    pub(super) fn declare_function(
+        &mut self,
+        written: &'a ast::Function<'a>,
+        home: Home<'a>,
+        add_to_module: bool,
+    ) -> Checked<FuncId> {
+        _ = self.check_external(written.name, home, written.modifiers, written.body.is_some());
+        let function = self.global_function(written, home, add_to_module)?;
+        let id = match self.find_shared_function(&function, written.name, home)? {
+            Some(existing) => existing,
+            None => {
+                let id = self.registry.add_function(function);
+                let function = self.registry[id].clone();
+                if function.is_shared() {
+                    self.registry.shared.add(home.namespace, &function.name, Symbol::Function(id));
+                }
+                self.queue_body(id, written, home);
+                id
+            }
+        };
+        if add_to_module {
+            self.module.symbols.add_function(home.namespace, id, &self.registry[id]);
+            self.module.functions.push(id);
+        }
+        Ok(id)
+    }
+
+    pub(super) fn declare_import(
+        &mut self,
+        written: &'a ast::Function<'a>,
+        module: &[u8],
+        home: Home<'a>,
+    ) -> Checked<()> {
+        let kind = FuncKind::Imported(Name::new(&String::from_utf8_lossy(module)));
+        let function = FuncDecl { kind, ..self.global_function(written, home, true)? };
+        let id = self.registry.add_function(function);
+        self.module.symbols.add_function(home.namespace, id, &self.registry[id]);
+        self.module.imports.push(id);
+        Ok(())
+    }
+}
+
+fn same_required_params(first: &FuncDecl, second: &FuncDecl) -> bool {
+    let required = |function: &FuncDecl| {
+        function.params().iter().take_while(|param| param.default.is_none()).count()
+    };
+    let count = required(first);
+    count == required(second)
+        && first.params()[..count]
+            .iter()
+            .zip(second.params())
+            .all(|(ours, theirs)| ours.same_as(theirs))
+}

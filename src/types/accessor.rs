@@ -1,0 +1,85 @@
+//! Which functions are property accessors, and what they must look like.
+
+use super::*;
+
+impl Registry {
+    /// Whether a `get_` or `set_` function counts as an accessor in the engine's accessor mode.
+    pub fn is_accessor(&self, id: FuncId) -> bool {
+        let function = &self[id];
+        has_accessor_shape(function)
+            && match self.options.accessors {
+                AccessorMode::None => false,
+                AccessorMode::Registered => function.kind == FuncKind::Host,
+                AccessorMode::All => true,
+                AccessorMode::Marked => function.modifiers.contains(Modifiers::PROPERTY),
+            }
+    }
+
+    /// Checks a function that is marked `property` against the symbols of its property's name.
+    pub fn check_accessor(&self, function: &FuncDecl, same_name: &[Symbol]) -> Result<(), String> {
+        if !function.modifiers.contains(Modifiers::PROPERTY) {
+            return Ok(());
+        }
+        let Some(name) = function.property_name() else {
+            return Err("the name of a 'property' function must start with 'get_' or 'set_'".into());
+        };
+        if !has_accessor_shape(function) {
+            return Err(match is_getter(function) {
+                true => "a getter returns a value, and takes no parameter but an index".into(),
+                false => {
+                    "a setter returns 'void', and takes the value, after an index if it has one"
+                        .into()
+                }
+            });
+        }
+        for symbol in same_name {
+            match *symbol {
+                Symbol::Accessor(id) if self.is_accessor(id) && name != "opIndex" => {
+                    let other = &self[id];
+                    let (ours, theirs) = (property_type(function), property_type(other));
+                    if ours.id != theirs.id {
+                        let (ours, theirs) = (self.show(ours), self.show(theirs));
+                        return Err(format!(
+                            "the property '{name}' is a '{ours}' here, but a '{theirs}' in '{}'",
+                            other.name
+                        ));
+                    }
+                    if is_indexed(function) != is_indexed(other) {
+                        return Err(format!(
+                            "either all accessors of '{name}' take an index, or none"
+                        ));
+                    }
+                }
+                Symbol::Function(_) | Symbol::Type(_)
+                    if name != "opIndex" && function.owner.is_none() =>
+                {
+                    return Err(format!(
+                        "the property's name '{name}' is already that of a function or a type"
+                    ));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_getter(function: &FuncDecl) -> bool {
+    function.name.starts_with('g')
+}
+
+fn is_indexed(function: &FuncDecl) -> bool {
+    function.params().len() == if is_getter(function) { 1 } else { 2 }
+}
+
+fn has_accessor_shape(function: &FuncDecl) -> bool {
+    let (returns, count) = (!function.signature.result.is_void(), function.params().len());
+    if is_getter(function) { returns && count <= 1 } else { !returns && matches!(count, 1 | 2) }
+}
+
+fn property_type(function: &FuncDecl) -> Type {
+    match function.params().last() {
+        Some(value) if !is_getter(function) => value.ty,
+        _ => function.signature.result,
+    }
+}
