@@ -19,3 +19,5 @@ mod ir;
 mod compiler;
 
 mod runtime;
+
+mod native;

@@ -1,0 +1,126 @@
+//! A function as the host hands it over.
+
+use std::ffi::c_void;
+
+use crate::runtime::Thunk;
+
+/// The host API's calling conventions, with their values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convention {
+    Cdecl,
+    Stdcall,
+    ThiscallAsGlobal,
+    Thiscall,
+    CdeclObjectLast,
+    CdeclObjectFirst,
+    Generic,
+    ThiscallObjectLast,
+    ThiscallObjectFirst,
+}
+
+impl Convention {
+    pub fn from_value(value: u32) -> Option<Convention> {
+        use Convention::*;
+        let all = [
+            Cdecl,
+            Stdcall,
+            ThiscallAsGlobal,
+            Thiscall,
+            CdeclObjectLast,
+            CdeclObjectFirst,
+            Generic,
+            ThiscallObjectLast,
+            ThiscallObjectFirst,
+        ];
+        all.get(value as usize).copied()
+    }
+
+    /// The function is a method of the auxiliary object.
+    pub fn calls_auxiliary(self) -> bool {
+        matches!(
+            self,
+            Self::ThiscallAsGlobal | Self::ThiscallObjectLast | Self::ThiscallObjectFirst
+        )
+    }
+
+    pub fn calls_method(self) -> bool {
+        self == Self::Thiscall || self.calls_auxiliary()
+    }
+
+    /// The function receives the script's object.
+    pub fn takes_object(self) -> bool {
+        !matches!(self, Self::Cdecl | Self::Stdcall | Self::ThiscallAsGlobal | Self::Generic)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum PointerKind {
+    /// A C function, which may stand for any of the others.
+    #[default]
+    Unknown,
+    Generic,
+    Function,
+    /// A C++ pointer to a member function.
+    Method,
+}
+
+/// How the C++ header describes a result or a parameter: one of these, plus its size times 256.
+pub mod cpp_type {
+    pub const VOID: u32 = 0;
+    pub const INTEGER: u32 = 1;
+    pub const REAL: u32 = 2;
+    pub const POINTER: u32 = 3;
+    pub const REFERENCE: u32 = 4;
+    pub const TRIVIAL_CLASS: u32 = 5;
+    pub const CLASS: u32 = 6;
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct HostFunction<'a> {
+    pub target: [usize; 3],
+    pub kind: PointerKind,
+    /// Calls `target` with its C++ type. The fourth word of the binding's target tells it which
+    /// slot holds the first argument.
+    pub typed_thunk: Option<Thunk>,
+    /// Calls the binding's `inner`, and catches C++ exceptions.
+    pub guard: Option<Thunk>,
+    /// The result, then the parameters, of a function that has a typed thunk.
+    pub cpp_types: &'a [u32],
+}
+
+impl HostFunction<'_> {
+    pub fn is_null(&self) -> bool {
+        self.target[..2] == [0, 0]
+    }
+
+    /// Whether it can be called in that way.
+    pub fn suits(&self, convention: Convention) -> bool {
+        match self.kind {
+            _ if self.is_null() => true,
+            PointerKind::Unknown => true,
+            PointerKind::Generic => convention == Convention::Generic,
+            PointerKind::Function => {
+                convention != Convention::Generic && !convention.calls_method()
+            }
+            PointerKind::Method => convention.calls_method(),
+        }
+    }
+}
+
+/// The code and the `this` that a pointer to a member function selects, by the Itanium C++ ABI.
+///
+/// # Safety
+/// `object` is of the method's class.
+pub unsafe fn resolve_method(target: [usize; 2], object: *mut c_void) -> (usize, *mut c_void) {
+    let [pointer, adjustment] = target;
+    // ARM keeps the "virtual" bit in the adjustment, since its code addresses may be odd.
+    let (is_virtual, table_offset, adjustment) =
+        match cfg!(any(target_arch = "aarch64", target_arch = "arm")) {
+            true => (adjustment & 1 != 0, pointer, adjustment as isize >> 1),
+            false => (pointer & 1 != 0, pointer.wrapping_sub(1), adjustment as isize),
+        };
+    let this = object.wrapping_byte_offset(adjustment);
+    // SAFETY: an object with virtual methods starts with the address of its table.
+    let code = || unsafe { *(*this.cast::<*const usize>()).byte_add(table_offset) };
+    (if is_virtual { code() } else { pointer }, this)
+}
