@@ -115,6 +115,17 @@ impl<'a> Compiler<'a> {
         }
         self.output.failed =
             diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
+        if cfg!(debug_assertions) && !self.output.failed {
+            for (id, body) in &self.output.bodies {
+                let function = &self.registry[*id];
+                assert_eq!(
+                    crate::ir::verify(self.registry, function, body),
+                    Ok(()),
+                    "in '{}'",
+                    function.name
+                );
+            }
+        }
         self.output
     }
 

@@ -3,7 +3,10 @@
 mod body;
 mod constant;
 mod op;
+pub mod saved;
+mod verify;
 
 pub use body::*;
 pub use constant::*;
 pub use op::*;
+pub use verify::{parameter_storage, storage_of, verify};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Checker;
 use super::stmt::Flow;
 use crate::compiler::context::{Checked, Compiler, Home, Job, Work};
-use crate::compiler::emit::storage_of;
 use crate::compiler::tree::Kind;
 use crate::diagnostics::Span;
+use crate::ir::parameter_storage;
 use crate::ir::{Constant, Op, Place, Storage};
 use crate::syntax::ast::{self, Initializer};
 use crate::types::*;
@@ -99,10 +99,7 @@ impl<'a> Checker<'_, 'a> {
                 Some(self.lvalue(Kind::Variable { local, by_address: false }, ty, Span::default()));
         }
         for param in function.params() {
-            let storage = match (param.mode, storage_of(self.cx.registry, param.ty)) {
-                (RefMode::Value, storage @ (Storage::Scalar(_) | Storage::Handle(_))) => storage,
-                _ => Storage::POINTER,
-            };
+            let storage = parameter_storage(self.cx.registry, param.ty, param.mode);
             let local = self.code.body.add_local(storage);
             self.code.body.params.push(local);
             self.declare_parameter(param.name.as_deref(), param.ty, param.mode, local);

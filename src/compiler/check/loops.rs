@@ -3,10 +3,10 @@
 use super::Checker;
 use super::overload::Given;
 use crate::compiler::context::Checked;
-use crate::compiler::emit::storage_of;
 use crate::compiler::tree::{Expr, Kind};
 use crate::compiler::walk::Syntax;
 use crate::diagnostics::Span;
+use crate::ir::storage_of;
 use crate::ir::{Op, Place};
 use crate::syntax::ast::{self, Stmt};
 use crate::types::Type;

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::Checker;
 use crate::compiler::context::Checked;
-use crate::compiler::emit::storage_of;
 use crate::compiler::tree::{Expr, Kind};
 use crate::compiler::walk::{self, Syntax};
 use crate::diagnostics::Span;
+use crate::ir::storage_of;
 use crate::ir::{Label, Local, Op, Place};
 use crate::syntax::ast::{self, ExprKind, Initializer, Stmt, StmtKind, UnaryOp};
 use crate::types::{Primitive, Type};

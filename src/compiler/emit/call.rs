@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::{Emitter, Life, Object, Target, Value, storage_of};
+use super::{Emitter, Life, Object, Target, Value};
 use crate::compiler::tree::{Argument, Call, Dispatch, Expr, Pass};
+use crate::ir::storage_of;
 use crate::ir::{self, Callee, ListItem, Op, Operand, Place, Scalar, Storage};
 use crate::types::{FuncId, FuncKind, Role, Type, TypeKind};
 

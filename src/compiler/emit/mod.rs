@@ -15,7 +15,9 @@ mod scalar;
 use smallvec::SmallVec;
 
 use super::tree::{Binding, Expr, Kind};
-use crate::ir::{Body, Inst, Label, Local, Op, Operand, Place, Scalar, SiteId, Storage};
+use crate::ir::{
+    Body, Inst, Label, Local, Op, Operand, Place, Scalar, SiteId, Storage, storage_of,
+};
 use crate::syntax::recurse;
 use crate::types::{Primitive, Registry, Type, TypeId};
 
@@ -92,16 +94,6 @@ enum Target {
 pub struct Emitter<'e> {
     pub code: &'e mut Code,
     pub registry: &'e Registry,
-}
-
-/// The kind of local that holds a variable of this type.
-pub fn storage_of(registry: &Registry, ty: Type) -> Storage {
-    match registry.primitive(ty) {
-        Some(primitive) => Storage::Scalar(Scalar::Primitive(primitive)),
-        None if registry.is_inline_object(ty) => Storage::Value(ty.id),
-        None if registry[ty.id].is_counted() => Storage::Handle(ty.id),
-        None => Storage::POINTER,
-    }
 }
 
 impl Emitter<'_> {

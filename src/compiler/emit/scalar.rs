@@ -1,7 +1,8 @@
 //! Emitting arithmetic, conditions and `?:`.
 
-use super::{Emitter, Life, Object, Target, Value, storage_of};
+use super::{Emitter, Life, Object, Target, Value};
 use crate::compiler::tree::{Expr, Kind};
+use crate::ir::storage_of;
 use crate::ir::{Comparison, Label, Local, Op, Operand, Place, Relation, Scalar, Storage, UnaryOp};
 use crate::syntax::recurse;
 use crate::types::Primitive;
