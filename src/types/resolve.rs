@@ -115,7 +115,9 @@ impl Resolver<'_> {
             self.visible(namespace, name).for_each(&mut add);
         }
         let owner = self.visible(parent, last.name.text).find_map(Symbol::as_type);
-        if let Some(Ok(owner)) = owner.map(|owner| self.apply_type_args(owner, last)) {
+        if let Some(Ok(Type { id: owner, .. })) =
+            owner.map(|owner| self.apply_type_args(owner, last))
+        {
             self.registry.complete(owner);
             let members = self.registry[owner].members.members(name);
             members.filter(|s| matches!(s, Symbol::Type(_) | Symbol::EnumValue(..))).for_each(add);
@@ -197,12 +199,12 @@ impl Resolver<'_> {
                 note: self.suggest(name.text, is_type, &[]),
             });
         };
-        let id = self.apply_type_args(id, path.last())?;
-        let decl = &self.registry[id];
+        let ty = self.apply_type_args(id, path.last())?;
+        let decl = &self.registry[ty.id];
         Ok(match decl.kind {
             TypeKind::Typedef(target) => Type::of(target),
-            _ if decl.flags.contains(TypeFlags::IMPLICIT_HANDLE) => Type::handle_to(id),
-            _ => Type::new(id),
+            _ if decl.flags.contains(TypeFlags::IMPLICIT_HANDLE) => ty.to_handle(),
+            _ => ty,
         })
     }
 
@@ -230,12 +232,12 @@ impl Resolver<'_> {
         &mut self,
         id: TypeId,
         segment: &ast::Segment,
-    ) -> Result<TypeId, ResolveError> {
+    ) -> Result<Type, ResolveError> {
         let decl = &self.registry[id];
         let (name, span) = (segment.name.text, segment.name.span);
         let (wanted, given) = (decl.type_args.len(), segment.type_args.len());
         if given == 0 && (wanted == 0 || self.scope.is_host && self.scope.owner == Some(id)) {
-            return Ok(id);
+            return Ok(Type::new(id));
         }
         if wanted != given {
             return fail(
@@ -271,7 +273,7 @@ impl Resolver<'_> {
         template: TypeId,
         args: &[Type],
         span: Span,
-    ) -> Result<TypeId, ResolveError> {
+    ) -> Result<Type, ResolveError> {
         for arg in args {
             let decl = &self.registry[arg.id];
             let reason = if arg.is_void() || arg.id == TypeId::ANY {
@@ -295,7 +297,7 @@ impl Resolver<'_> {
         if self.registry[id].instantiated.is_some() && !self.registry.is_dependent(id) {
             self.instances.push((id, span));
         }
-        Ok(id)
+        Ok(args.last().map_or(Type::new(id), |element| Type::new(id).holding(*element)))
     }
 
     /// Any type but `auto`.
@@ -348,7 +350,7 @@ impl Resolver<'_> {
                             "the host has not registered an array type for '[]'".into(),
                         );
                     };
-                    Type::new(self.instance(array, &[ty], span)?)
+                    self.instance(array, &[ty], span)?
                 }
                 ast::TypeSuffix::Handle { is_const } => {
                     let handle = self.handle_to(ty, span)?;

@@ -38,7 +38,10 @@ impl Registry {
             origin: Origin { unit, ..source.origin },
             size: source.size,
             template: Some(template),
-            type_args: args.iter().map(|arg| Type { spelling: Spelling::Handle, ..*arg }).collect(),
+            type_args: args
+                .iter()
+                .map(|arg| Type { spelling: Spelling::Handle, nullable_elements: 0, ..*arg })
+                .collect(),
             instantiated: Some(Instantiated::default()),
             ..TypeDecl::default()
         });

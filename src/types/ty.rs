@@ -72,6 +72,9 @@ pub struct Type {
     pub const_handle: bool,
     /// Takes no part in comparing types.
     pub spelling: Spelling,
+    /// For a template instance: bit 0 says that its elements were written `T?`, bit 1 that theirs
+    /// were, and so on. It takes no part in comparing types either.
+    pub nullable_elements: u8,
 }
 
 impl Type {
@@ -83,7 +86,14 @@ impl Type {
     pub const NULL: Type = Type::handle_to(TypeId::NULL);
 
     pub const fn new(id: TypeId) -> Type {
-        Type { id, is_const: false, handle: false, const_handle: false, spelling: Spelling::Handle }
+        Type {
+            id,
+            is_const: false,
+            handle: false,
+            const_handle: false,
+            spelling: Spelling::Handle,
+            nullable_elements: 0,
+        }
     }
 
     pub const fn of(primitive: Primitive) -> Type {
@@ -100,7 +110,11 @@ impl Type {
 
     /// The object behind a handle; any other type as it is.
     pub fn object(self) -> Type {
-        Type::new(self.id).with_const(self.is_const)
+        Type {
+            is_const: self.is_const,
+            nullable_elements: self.nullable_elements,
+            ..Type::new(self.id)
+        }
     }
 
     pub fn to_handle(self) -> Type {
@@ -135,6 +149,24 @@ impl Type {
 
     pub fn is_non_null(self) -> bool {
         matches!(self.spelling, Spelling::NonNull)
+    }
+
+    /// This template instance, remembering how its element type was written.
+    pub fn holding(self, element: Type) -> Type {
+        Type {
+            nullable_elements: element.nullable_elements << 1 | u8::from(element.rebinds()),
+            ..self
+        }
+    }
+
+    /// This element type, as it was written in `container`.
+    pub fn held_by(self, container: Type) -> Type {
+        let spelling = if self.handle && container.nullable_elements & 1 != 0 {
+            Spelling::Nullable
+        } else {
+            self.spelling
+        };
+        Type { spelling, nullable_elements: container.nullable_elements >> 1, ..self }
     }
 
     fn key(self) -> (TypeId, bool, bool, bool) {

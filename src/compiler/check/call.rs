@@ -178,6 +178,11 @@ impl<'a> Checker<'_, 'a> {
             }
             _ => (Dispatch::Direct, result),
         };
+        let element =
+            object.and_then(|object| Some((object.ty, self.decl(object.ty).type_args.last()?)));
+        let ty = element
+            .filter(|(_, element)| element.id == ty.id)
+            .map_or(ty, |(container, _)| ty.held_by(container));
         let call = Call {
             function: id,
             dispatch,

@@ -73,7 +73,7 @@ impl<'a> Checker<'_, 'a> {
                 Spelling::Handle
             };
             let const_handle = handle && (a.const_handle || b.const_handle);
-            Type { id: ty.id, is_const: a.is_const || b.is_const, handle, const_handle, spelling }
+            Type { is_const: a.is_const || b.is_const, handle, const_handle, spelling, ..ty }
         };
         let (to_first, to_second) = (widened(self, a), widened(self, b));
         let first = self.plan(otherwise, to_first, Strength::Implicit).filter(|_| !then.is_null());

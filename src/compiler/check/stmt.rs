@@ -190,7 +190,7 @@ impl<'a> Checker<'_, 'a> {
                 format!("'auto' cannot take its type from {}", self.quoted(value)),
             );
         }
-        let mut ty = Type::new(value.ty.id);
+        let mut ty = value.ty.object();
         if written.suffixes.contains(&ast::TypeSuffix::Array) {
             return self.fail(written.span, "'auto' stands for the whole type; remove the '[]'");
         } else if !written.suffixes.is_empty() {

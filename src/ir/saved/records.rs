@@ -195,7 +195,7 @@ wire_by! {
     };
     Type: |value, writer| {
         let bits = [value.is_const, value.handle, value.const_handle, value.rebinds(), value.is_non_null()];
-        writer.put(&(value.id, bits.iter().rev().fold(0, |all, bit| all << 1 | u32::from(*bit))))
+        writer.put(&(value.id, bits.iter().rev().fold(u32::from(value.nullable_elements), |all, bit| all << 1 | u32::from(*bit))))
     }, |reader| {
         let (id, bits): (TypeId, u32) = reader.get()?;
         let [is_const, handle, const_handle, rebinds, non_null] = [1, 2, 4, 8, 16].map(|bit| bits & bit != 0);
@@ -203,7 +203,7 @@ wire_by! {
             return Err(damaged("a handle to a value"));
         }
         let spelling = if non_null { Spelling::NonNull } else if rebinds { Spelling::Nullable } else { Spelling::Handle };
-        Ok(Type { id, is_const, handle, const_handle, spelling })
+        Ok(Type { id, is_const, handle, const_handle, spelling, nullable_elements: (bits >> 5) as u8 })
     };
 }
 

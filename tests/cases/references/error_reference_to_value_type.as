@@ -1,0 +1,4 @@
+// Only reference types have references.
+void main() {
+    string? text; // compile-error
+}

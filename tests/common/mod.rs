@@ -1,0 +1,39 @@
+//! Running `asrs`, for the tests that work on scripts.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Outcome {
+    /// `None` if a signal ended it.
+    pub status: Option<i32>,
+    pub output: Vec<u8>,
+    pub messages: String,
+}
+
+/// `stress` is a list of the switches of `ASRS_STRESS`.
+pub fn asrs<A: AsRef<OsStr>>(stress: &str, args: impl IntoIterator<Item = A>) -> Outcome {
+    let run = Command::new(env!("CARGO_BIN_EXE_asrs"))
+        .args(args)
+        .env("ASRS_STRESS", stress)
+        .output()
+        .unwrap();
+    Outcome {
+        status: run.status.code(),
+        output: run.stdout,
+        messages: String::from_utf8_lossy(&run.stderr).into(),
+    }
+}
+
+pub fn run(stress: &str, script: &Path) -> Outcome {
+    asrs(stress, ["run".as_ref(), script.as_os_str()])
+}
+
+/// Writes a file of that name, which no other test may use.
+pub fn scratch_file(name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    fs::write(&file, contents).unwrap();
+    file
+}

@@ -1,0 +1,99 @@
+//! Runs the scripts of `tests/cases`, which are model-written.
+//!
+//! `name.out` is a script's exact output. A line that ends in `// compile-error` is where the first
+//! error must be, and one that ends in `// throws: TEXT` where that exception must end the script.
+//! `asrs` fails if any object is left at shutdown.
+
+mod common;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use common::{Outcome, asrs, run, scratch_file};
+
+const COMPILE_ERROR: i32 = 2;
+const UNCAUGHT_EXCEPTION: i32 = 3;
+
+fn cases() -> Vec<PathBuf> {
+    let entries = |folder: PathBuf| {
+        fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path())
+    };
+    let folders = entries(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases"));
+    let cases: Vec<PathBuf> = folders
+        .flat_map(entries)
+        .filter(|file| file.extension().is_some_and(|end| end == "as"))
+        .collect();
+    assert!(cases.len() > 500);
+    cases
+}
+
+fn judge(case: &Path, outcome: &Outcome) -> Result<(), String> {
+    let script = String::from_utf8_lossy(&fs::read(case).unwrap()).into_owned();
+    let marker =
+        (1..).zip(script.split('\n').map(str::trim_end)).find_map(|(row, line)| {
+            match line.split_once("// throws: ") {
+                Some((_, text)) => {
+                    Some((UNCAUGHT_EXCEPTION, row, format!(": exception: {text}\n")))
+                }
+                None => line
+                    .ends_with("// compile-error")
+                    .then(|| (COMPILE_ERROR, row, ": error: ".into())),
+            }
+        });
+    let expected = fs::read(case.with_extension("out")).unwrap_or_default();
+    let report = outcome
+        .messages
+        .split_inclusive('\n')
+        .find(|line| line.contains(": error: ") || line.contains(": exception: "));
+    let ends_rightly = match &marker {
+        Some((status, row, text)) => {
+            outcome.status == Some(*status)
+                && report.is_some_and(|line| {
+                    line.contains(&format!(".as:{row}:")) && line.contains(text)
+                })
+        }
+        None => outcome.status == Some(0) && !expected.is_empty(),
+    };
+    if ends_rightly && outcome.output == expected {
+        return Ok(());
+    }
+    Err(format!(
+        "{}: exit {:?}\n{}{}",
+        case.display(),
+        outcome.status,
+        String::from_utf8_lossy(&outcome.output),
+        outcome.messages
+    ))
+}
+
+fn check(run: impl Fn(&Path) -> Outcome) {
+    let failures: Vec<String> =
+        cases().iter().filter_map(|case| judge(case, &run(case)).err()).collect();
+    assert!(failures.is_empty(), "{}\n{} cases failed", failures.join("\n"), failures.len());
+}
+
+#[test]
+fn as_they_are() {
+    check(|case| run("", case));
+}
+
+#[test]
+fn without_the_optimiser() {
+    check(|case| run("no-opt", case));
+}
+
+#[test]
+fn with_the_collector_at_every_allocation() {
+    check(|case| run("gc", case));
+}
+
+#[test]
+fn saved_and_loaded_into_a_new_engine() {
+    let saved = scratch_file("conformance.asb", "");
+    check(|case| {
+        match asrs("", ["compile".as_ref(), case.as_os_str(), "-o".as_ref(), saved.as_os_str()]) {
+            Outcome { status: Some(0), .. } => run("", &saved),
+            failed => failed,
+        }
+    });
+}

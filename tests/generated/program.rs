@@ -1,0 +1,422 @@
+//! A seeded generator of well-typed programs. Each prints a line that depends on all it did.
+
+use std::fmt::Write;
+
+/// What all programs of a file share. `Node` counts its objects, and notices a second destruction.
+pub const PRELUDE: &str = r#"
+uint64 trace = 0;
+void mix(int64 n) { trace = trace * 1000003 + uint64(n); }
+void mix(const string &in s) { for (uint i = 0; i < s.length(); i++) mix(s[i]); }
+double tame(double x) { return x > -1000000 && x < 1000000 && x == x ? x : 0.5; }
+"#;
+
+pub const CLASSES: &str = r#"
+array<bool> alive;
+funcdef int Step(int);
+interface Shape { int area(); }
+class Vec {
+    double x, y;
+    Vec() {}
+    Vec(double a, double b) { x = a; y = b; }
+    Vec opAdd(const Vec &in o) const { return Vec(x + o.x, y + o.y); }
+    Vec opMul(double f) const { return Vec(x * f, y * f); }
+    double get_sum() const property { return x + y; }
+}
+class Node : Shape {
+    int id, n;
+    string text;
+    Vec at;
+    Node@ next;
+    Node(int value) { id = alive.length(); alive.insertLast(true); n = value; }
+    ~Node() { if (!alive[id]) print("destroyed twice\n"); alive[id] = false; mix(n); }
+    int level { get const { return n; } set { n = value % 1000; } }
+    int area() { return n + 1; }
+    int divide(int by) const { return n / by; }
+    int &slot() { return n; }
+    Node@ rest() { return next; }
+}
+class Leaf : Node {
+    Leaf(int value) { super(value); }
+    int area() override { return n * 2; }
+}
+void finish() {
+    for (uint i = 0; i < alive.length(); i++) if (alive[i]) print("object left\n");
+    alive.resize(0);
+}
+"#;
+
+const INTEGERS: [&str; 8] = ["int", "int", "uint", "int64", "uint64", "int8", "uint8", "int16"];
+const REALS: [&str; 2] = ["double", "float"];
+const OBJECTS: [&str; 7] = ["Node@", "Node@", "Node&", "Node?", "Vec", "string", "array<int>"];
+
+pub struct Generator {
+    state: u64,
+    /// Without objects it writes only arithmetic and control flow, which the original also runs.
+    objects: bool,
+    variables: Vec<(&'static str, String)>,
+    names: usize,
+    functions: usize,
+    loops: usize,
+    text: String,
+}
+
+/// A namespace `p<seed>` with a function `run`.
+pub fn program(seed: u64, objects: bool) -> String {
+    let state = seed.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let mut this = Generator {
+        state,
+        objects,
+        variables: Vec::new(),
+        names: 0,
+        functions: 0,
+        loops: 0,
+        text: String::new(),
+    };
+    this.line(format!("namespace p{seed} {{\nint g = 3; double h = 1.5;"));
+    this.variables = vec![("int", "g".into()), ("double", "h".into())];
+    if objects {
+        this.line("Node@ root; array<Node@> nodes(2);\nint &global() { return g; }".into());
+        this.variables.extend([("Node@", "root".into()), ("Node@", "nodes[1]".into())]);
+    }
+    for _ in 0..1 + this.below(4) {
+        this.function();
+    }
+    let (last, node) = (this.functions - 1, if objects { ", Leaf(5)" } else { "" });
+    let clean_up = if objects { "@root = null; nodes.resize(0); finish();" } else { "" };
+    this.line(format!(
+        "void run() {{ trace = 0; int o;\n\
+         for (int i = 0; i < 3; i++) try {{ mix(f{last}(i, 2.5, o{node})); }} catch {{ mix(getExceptionInfo()); }}\n\
+         {clean_up} print(\"{seed} \" + trace + \"\\n\"); }}\n}}"
+    ));
+    this.text
+}
+
+impl Generator {
+    /// SplitMix64, so that a seed means the same program for ever.
+    fn below(&mut self, bound: usize) -> usize {
+        self.state = self.state.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        let z = (self.state ^ self.state >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        ((z ^ z >> 31) % bound as u64) as usize
+    }
+
+    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())]
+    }
+
+    fn line(&mut self, line: String) {
+        writeln!(self.text, "{line}").unwrap();
+    }
+
+    fn variable(&mut self, types: &[&str]) -> Option<String> {
+        let fitting: Vec<String> =
+            self.variables.iter().filter(|v| types.contains(&v.0)).map(|v| v.1.clone()).collect();
+        (!fitting.is_empty()).then(|| fitting[self.below(fitting.len())].clone())
+    }
+
+    fn function(&mut self) {
+        let outer = self.variables.len();
+        let node = if self.objects { ", Node@ p" } else { "" };
+        self.line(format!("int f{}(int a, double b, int &out o{node}) {{ o = a;", self.functions));
+        self.variables.extend([("int", "a".into()), ("double", "b".into()), ("int", "o".into())]);
+        self.variables.extend(self.objects.then(|| ("Node@", "p".into())));
+        for _ in 0..self.pick(&[0, 1, 3, 6, 10]) {
+            self.statement(3);
+        }
+        let result = self.integer(2);
+        self.line(format!("return int({result}); }}"));
+        self.variables.truncate(outer);
+        self.functions += 1;
+    }
+
+    fn block(&mut self, depth: usize) {
+        let outer = self.variables.len();
+        self.line("{".into());
+        for _ in 0..1 + self.below(4) {
+            self.statement(depth);
+        }
+        self.line("}".into());
+        self.variables.truncate(outer);
+    }
+
+    fn statement(&mut self, depth: usize) {
+        self.names += 1;
+        let name = format!("v{}", self.names);
+        let kinds = if self.objects { 22 } else { 14 };
+        let line = match self.below(kinds) {
+            0..=4 if depth > 0 => return self.control(depth - 1, &name),
+            0..=6 => {
+                let ty = if self.below(3) == 0 { self.pick(&REALS) } else { self.pick(&INTEGERS) };
+                let value = if REALS.contains(&ty) {
+                    format!("tame({})", self.real(2))
+                } else {
+                    self.integer(2)
+                };
+                self.variables.push((ty, name.clone()));
+                format!("{ty} {name} = {ty}({value});")
+            }
+            7 | 8 => format!(
+                "{} {}= {};",
+                self.integer_place(),
+                self.pick(&["", "+", "-", "*", "^", "|"]),
+                self.integer(2)
+            ),
+            9 => format!("{}{};", self.integer_place(), self.pick(&["++", "--"])),
+            10 => format!("{} = tame({});", self.variable(&["double"]).unwrap(), self.real(3)),
+            11 if self.functions > 0 && self.loops < 2 => {
+                let node =
+                    if self.objects { format!(", {}", self.handle(1)) } else { String::new() };
+                let (callee, out) = (self.below(self.functions), self.variable(&["int"]).unwrap());
+                format!(
+                    "mix(f{callee}(int({}), tame({}), {out}{node}));",
+                    self.integer(1),
+                    self.real(1)
+                )
+            }
+            11..=13 => format!("mix(int64({}));", self.integer(3)),
+            _ => self.object_statement(name),
+        };
+        self.line(line);
+    }
+
+    fn control(&mut self, depth: usize, name: &str) {
+        let (condition, value) = (self.condition(2), self.integer(1));
+        match self.below(7) {
+            0 | 1 => {
+                self.line(format!("if ({condition})"));
+                self.block(depth);
+                if self.below(2) == 0 {
+                    self.line("else".into());
+                    self.block(depth);
+                }
+            }
+            2 | 3 => {
+                let turns = self.below(5);
+                self.line(format!("for (int {name} = 0; {name} < {turns}; {name}++)"));
+                self.variables.push(("const int", name.into()));
+                self.loops += 1;
+                self.block(depth);
+                self.loops -= 1;
+                self.variables.pop();
+            }
+            4 => {
+                self.line("try".into());
+                self.block(depth);
+                self.line("catch { mix(getExceptionInfo()); }".into());
+            }
+            5 => {
+                self.line(format!("switch (int({value}) & 3) {{"));
+                for label in ["case 0:", "case 2:", "default:"] {
+                    self.line(label.into());
+                    self.block(depth);
+                    let end = self.pick(&["break;", ""]);
+                    self.line(end.into());
+                }
+                self.line("}".into());
+            }
+            _ => {
+                let exit = self.pick(
+                    &["break", "continue", "return g", "throw(\"thrown\")"]
+                        [if self.loops > 0 { 0 } else { 2 }..],
+                );
+                self.line(format!("if ({condition}) {exit};"));
+            }
+        }
+    }
+
+    fn object_statement(&mut self, name: String) -> String {
+        let existing = |this: &mut Self, ty| this.variable(&[ty]);
+        match (
+            self.below(12),
+            existing(self, "Vec"),
+            existing(self, "string"),
+            existing(self, "array<int>"),
+        ) {
+            (0 | 1, ..) => {
+                format!("@{} = {};", self.variable(&["Node@", "Node?"]).unwrap(), self.handle(2))
+            }
+            // Links point from newer to older objects, so there is no cycle.
+            (2, ..) => format!(
+                "{{ Node@ x = {}, y = {}; if (y is null || y.id < x.id) @x.next = y; }}",
+                self.node(),
+                self.handle(1)
+            ),
+            (3, ..) => format!("{}.level += int({});", self.node(), self.integer(1)),
+            (4, Some(vec), ..) => format!("{vec} = {}; mix(int64(tame({vec}.sum)));", self.vec(2)),
+            (5, _, Some(text), _) => {
+                format!("{text} = ({}).substr(0, 40); mix({text});", self.string(2))
+            }
+            (6, _, _, Some(array)) => format!("{array}.insertLast(int({}));", self.integer(1)),
+            (7, ..) => format!(
+                "{0}.text = {1}; {2}.at = {3};",
+                self.node(),
+                self.string(1),
+                self.node(),
+                self.vec(1)
+            ),
+            // Nothing may be null through a non-null reference, so any exception here shows.
+            (8, ..) => match self.variable(&["Node&"]) {
+                Some(sure) => format!(
+                    "{sure} = {}; try {{ mix({sure}.n); }} catch {{ print(\"null reference\\n\"); }}",
+                    self.non_null()
+                ),
+                None => format!(
+                    "{{ Node? m = {}; if (m !is null) {{ Node& s = m; mix(s.area()); }} }}",
+                    self.handle(1)
+                ),
+            },
+            _ => {
+                let ty = self.pick(&OBJECTS);
+                let value = match ty {
+                    "Node&" => self.non_null(),
+                    "Vec" => self.vec(2),
+                    "string" => self.string(2),
+                    "array<int>" => format!("{{int({}), 2, 3}}", self.integer(1)),
+                    _ => self.handle(2),
+                };
+                self.variables.push((ty, name.clone()));
+                format!("{ty} {name} = {value};")
+            }
+        }
+    }
+
+    fn integer_place(&mut self) -> String {
+        match (self.below(if self.objects { 8 } else { 1 }), self.variable(&["array<int>"])) {
+            (1, _) => format!("{}.n", self.node()),
+            (2, _) => format!("{}.slot()", self.node()),
+            (3, _) => "global()".into(),
+            (4, Some(array)) => format!("{array}[uint({}) % 4]", self.integer(0)),
+            _ => self.variable(&INTEGERS).unwrap(),
+        }
+    }
+
+    /// Never a constant, so that nothing fails at compile time.
+    fn integer(&mut self, depth: usize) -> String {
+        if depth == 0 {
+            return self.variable(&[&INTEGERS[..], &["const int"]].concat()).unwrap();
+        }
+        let (left, right) = (self.integer(depth - 1), self.integer(depth - 1));
+        let constant = self.pick(&[
+            "1",
+            "2",
+            "3",
+            "7",
+            "16",
+            "255",
+            "1000003",
+            "0x80000000",
+            "5000000000",
+            "(-5)",
+        ]);
+        match self.below(if self.objects { 18 } else { 12 }) {
+            0..=2 => format!("({left} {} {right})", self.pick(&["+", "-", "*", "&", "|", "^"])),
+            3 | 4 => format!("({left} {} {constant})", self.pick(&["+", "-", "*", "/", "%", "&"])),
+            5 => format!("({constant} {} {left})", self.pick(&["+", "-", "*", "^"])),
+            6 => format!(
+                "({left} {} ({right} | {}))",
+                self.pick(&["/", "%"]),
+                self.pick(&[1, 1, 1, 0])
+            ),
+            7 => format!("({left} {} ({right} & 15))", self.pick(&["<<", ">>", ">>>"])),
+            8 => format!("({}{left})", self.pick(&["-", "~"])),
+            9 => format!("{}({left})", self.pick(&INTEGERS)),
+            10 => format!("int(tame({}))", self.real(depth - 1)),
+            11 => format!("({} ? int({left}) : int({right}))", self.condition(depth - 1)),
+            12 | 13 => {
+                format!("{}.{}", self.node(), self.pick(&["n", "level", "area()", "text.length()"]))
+            }
+            14 => format!("{}.divide(int({left}))", self.node()),
+            15 => format!("cast<Shape>({}).area()", self.node()),
+            16 => format!("Step({}.divide)(int({left}) | 1)", self.node()),
+            _ => self.integer_place(),
+        }
+    }
+
+    fn real(&mut self, depth: usize) -> String {
+        if depth == 0 {
+            return self.variable(&REALS).unwrap();
+        }
+        let left = self.real(depth - 1);
+        match self.below(if self.objects { 6 } else { 5 }) {
+            0 | 1 => format!("({left} {} {})", self.pick(&["+", "-", "*"]), self.real(depth - 1)),
+            2 => format!(
+                "({left} {} {})",
+                self.pick(&["+", "*", "/", "%"]),
+                self.pick(&["0.25", "3", "1.5f", "(-2.0)"])
+            ),
+            3 => format!("({left} + int16({}))", self.integer(depth - 1)),
+            4 => format!("(-{left})"),
+            _ => format!("tame({}.{})", self.vec(depth - 1), self.pick(&["x", "sum"])),
+        }
+    }
+
+    fn condition(&mut self, depth: usize) -> String {
+        let relation = self.pick(&["==", "!=", "<", "<=", ">", ">="]);
+        match self.below(if self.objects { 7 } else { 6 }) {
+            0 if depth > 0 => format!(
+                "({} {} {})",
+                self.condition(depth - 1),
+                self.pick(&["&&", "||", "^^"]),
+                self.condition(depth - 1)
+            ),
+            1 if depth > 0 => format!("!{}", self.condition(depth - 1)),
+            2 => format!("({} {relation} {})", self.real(0), self.real(depth.min(1))),
+            3 => format!("({} {relation} {})", self.integer(depth), self.pick(&[0, 1, 2, 100])),
+            6 => format!("({} {} null)", self.handle(1), self.pick(&["is", "!is"])),
+            _ => format!("({} {relation} {})", self.integer(depth), self.integer(0)),
+        }
+    }
+
+    fn non_null(&mut self) -> String {
+        match self.below(3) {
+            0 => format!("{}!!", self.node()),
+            _ => format!("{}(int({}))", self.pick(&["Node", "Leaf"]), self.integer(0)),
+        }
+    }
+
+    /// Mostly not null.
+    fn node(&mut self) -> String {
+        match self.below(12) {
+            0 => self.variable(&["Node@", "Node?"]).unwrap(),
+            1 => format!("Leaf(int({}))", self.integer(0)),
+            5 | 6 => self.variable(&["Node&"]).unwrap_or("p".into()),
+            2..=4 => "p".into(),
+            _ => {
+                let handle = self.variable(&["Node@", "Node?"]).unwrap();
+                format!("({handle} is null ? Node(7) : {handle})")
+            }
+        }
+    }
+
+    fn handle(&mut self, depth: usize) -> String {
+        match self.below(6) {
+            0 => self.variable(&["Node@", "Node?", "Node&"]).unwrap(),
+            1 if depth > 0 => format!("{}.{}", self.node(), self.pick(&["next", "rest()"])),
+            2 if depth > 0 => format!("cast<Leaf>({})", self.handle(depth - 1)),
+            3 => self.node(),
+            _ => self.non_null(),
+        }
+    }
+
+    fn vec(&mut self, depth: usize) -> String {
+        match (self.below(5), self.variable(&["Vec"])) {
+            (0, _) if depth > 0 => format!("({} + {})", self.vec(depth - 1), self.vec(depth - 1)),
+            (1, _) if depth > 0 => format!("({} * 0.5)", self.vec(depth - 1)),
+            (2, _) => format!("{}.at", self.node()),
+            (3, Some(vec)) => vec,
+            _ => format!("Vec({}, 2)", self.real(0)),
+        }
+    }
+
+    fn string(&mut self, depth: usize) -> String {
+        match (self.below(5), self.variable(&["string"])) {
+            (0 | 1, _) if depth > 0 => {
+                format!("{} + {}", self.string(depth - 1), self.string(depth - 1))
+            }
+            (2, _) => format!("(\"a number that needs the heap: \" + {})", self.integer(0)),
+            (3, Some(text)) => text,
+            (4, _) if depth > 0 => format!("{}.text.substr(0, 30)", self.node()),
+            _ => "\"ab\"".into(),
+        }
+    }
+}
