@@ -21,3 +21,5 @@ mod compiler;
 mod runtime;
 
 mod native;
+
+mod vm;

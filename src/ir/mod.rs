@@ -2,11 +2,16 @@
 
 mod body;
 mod constant;
+mod mentions;
 mod op;
+mod ownership;
+mod print;
 pub mod saved;
 mod verify;
 
 pub use body::*;
 pub use constant::*;
+pub use mentions::{Mention, Usage};
 pub use op::*;
+pub use ownership::{Inconsistency, Live, LiveSets, Liveness, Ownership};
 pub use verify::{parameter_storage, storage_of, verify};

@@ -210,6 +210,13 @@ impl Class {
         self.id == other || other == TypeId::UNTYPED || self.shape().supertypes.contains(&other)
     }
 
+    /// As `is_subtype_of`, for a class that has an object.
+    #[inline(always)]
+    pub fn is_known_subtype_of(&self, other: TypeId) -> bool {
+        let mut supertypes = self.known_shape().supertypes.iter();
+        self.id == other || supertypes.any(|id| *id == other) || other == TypeId::UNTYPED
+    }
+
     /// A managed object with one reference and all else zero, or null if memory is short.
     #[inline]
     pub fn new_object(&self) -> *mut Header {

@@ -145,9 +145,18 @@ pub struct Lowered {
     pub frame_bytes: AtomicUsize,
 }
 
+impl Lowered {
+    const MISSING: usize = usize::MAX / 4;
+
+    #[inline(always)]
+    pub fn exists(&self) -> bool {
+        self.frame_bytes.load(Ordering::Acquire) != Lowered::MISSING
+    }
+}
+
 impl Default for Lowered {
     fn default() -> Lowered {
-        Lowered { entry: AtomicPtr::default(), frame_bytes: (usize::MAX / 4).into() }
+        Lowered { entry: AtomicPtr::default(), frame_bytes: Lowered::MISSING.into() }
     }
 }
 
@@ -161,6 +170,11 @@ pub struct Function {
     pub id: FuncId,
     /// The slots of a call that has no variadic arguments, with the spare one.
     pub slot_count: u32,
+    pub has_this: bool,
+    /// An argument or the result is an object by value or a handle.
+    pub passes_objects: bool,
+    /// What a context that calls it keeps beside the slots: an in-place result, and their copy.
+    pub keeps_bytes: u32,
     pub params: Box<[Passed]>,
     pub result: Passed,
     /// The type that it is a member of, which for a template's function is the instance.

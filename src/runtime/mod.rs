@@ -141,6 +141,35 @@ pub struct Settings {
     pub max_call_depth: AtomicU32,
     /// Executions nested in one context. 0 sets no limit but the native stack's.
     pub max_nested_calls: AtomicU32,
+    /// For the contexts that have none of their own, and for the engine's own calls.
+    budget: SpinLock<Budget>,
+    has_budget: AtomicBool,
+}
+
+/// What one execution of a context may use. The default has no limit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Budget {
+    /// Calls of script functions, and turns of loops.
+    pub steps: Option<u64>,
+    pub time: Option<std::time::Duration>,
+    /// When it is spent the context is suspended, not aborted.
+    pub suspends: bool,
+}
+
+impl Settings {
+    pub fn budget(&self) -> Budget {
+        *self.budget.lock()
+    }
+
+    #[inline(always)]
+    pub fn has_budget(&self) -> bool {
+        self.has_budget.load(Ordering::Relaxed)
+    }
+
+    pub fn set_budget(&self, budget: Budget) {
+        *self.budget.lock() = budget;
+        self.has_budget.store(budget.steps.is_some() || budget.time.is_some(), Ordering::Relaxed);
+    }
 }
 
 /// Switches for testing, read once from the comma-separated `ASRS_STRESS` variable.
@@ -208,6 +237,8 @@ impl Runtime {
                 max_stack_bytes: 0.into(),
                 max_call_depth: 0.into(),
                 max_nested_calls: 0.into(),
+                budget: SpinLock::default(),
+                has_budget: false.into(),
             },
             stress,
             services,

@@ -109,6 +109,16 @@ impl Header {
         }
     }
 
+    /// As `destroy`, on a thread that is executing a script.
+    ///
+    /// # Safety
+    /// The object's count has just dropped to zero.
+    #[inline(never)]
+    pub unsafe fn destroy_inside(object: *mut Header) {
+        // SAFETY: the caller's promise.
+        unsafe { destroy_at(object, 0) }
+    }
+
     pub(super) fn awaits_destructors(&self) -> bool {
         !self.class.known_shape().destructors.is_empty() && !self.has(Header::DESTRUCTED)
     }

@@ -310,6 +310,12 @@ impl Program {
         }
         let mode = if signature.returns_ref { RefMode::InOut } else { RefMode::Value };
         let result = self.passed(signature.result, mode, signature.result_auto_handle, 0);
+        let is_object =
+            |passed: &Passed| matches!(passed.passing, Passing::Object | Passing::Value);
+        let passes_objects = params.iter().chain([&result]).any(is_object);
+        let result_bytes =
+            if result.passing == Passing::Value { result.class.value_size } else { 0 };
+        let kept = result_bytes.min(i32::MAX as u32).next_multiple_of(8) + 8 * (slot + 1);
         let header = Header::new(self.runtime().function_class());
         let function = Twin::leak(Function {
             callable: Callable {
@@ -321,6 +327,9 @@ impl Program {
             dispatch,
             id,
             slot_count: slot + 1,
+            has_this: decl.has_this(),
+            passes_objects,
+            keeps_bytes: if passes_objects { kept.next_multiple_of(16) } else { 0 },
             params: params.into(),
             result,
             owner: decl.owner.map(|owner| self.class(owner)),

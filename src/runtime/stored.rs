@@ -60,6 +60,11 @@ impl Stored {
         self.size.saturating_add((self.holding == Holding::Inline).into())
     }
 
+    /// Whether it is a primitive, an enum or a handle.
+    pub fn is_scalar(&self) -> bool {
+        self.ty.handle || matches!(self.class.lifetime, Lifetime::Primitive(_))
+    }
+
     pub fn is_pointer(&self) -> bool {
         matches!(self.holding, Holding::Handle | Holding::Indirect)
     }

@@ -107,6 +107,13 @@ pub enum Intrinsic {
     Concatenate,
 }
 
+impl Intrinsic {
+    /// Whether an instruction does the work, and the function is never called.
+    pub fn is_instruction(self) -> bool {
+        matches!(self, Self::Element | Self::Length | Self::Sqrt | Self::Abs)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct FuncDecl {
     pub name: Name,

@@ -1,0 +1,485 @@
+//! A context: one thread of script execution, and the life cycle of its calls.
+
+use std::cell::{Cell, RefCell};
+use std::ptr::{self, null_mut};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU8};
+
+use super::code::{Phase, Variant};
+use super::execute::Meter;
+use super::inspect::Level;
+use super::machine::{Accumulators, Trap};
+use super::stack::{Frame, HEADER_BYTES, STUB_BYTES, Segment};
+use super::unwind::Exception;
+use crate::native::Callback;
+use crate::runtime::*;
+
+/// The host API's `asEXECUTION_*`, with their values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum State {
+    Finished = 0,
+    Suspended = 1,
+    Aborted = 2,
+    Exception = 3,
+    Prepared = 4,
+    Uninitialized = 5,
+    Active = 6,
+    Error = 7,
+    Deserialization = 8,
+}
+
+/// Why a context refused, with the host API's return codes as values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(i32)]
+pub enum Misuse {
+    Error = -1,
+    ContextActive = -2,
+    NotPrepared = -4,
+    InvalidArgument = -5,
+    NoFunction = -6,
+    NotSupported = -7,
+    InvalidType = -12,
+    OutOfMemory = -27,
+}
+
+pub(super) mod request {
+    pub const ABORT: u8 = 1;
+    pub const SUSPEND: u8 = 2;
+    /// The budget ran out where the script could not be suspended.
+    pub const OVERDUE: u8 = 4;
+}
+
+macro_rules! activation {
+    ($($(#[$doc:meta])* $field:ident: $ty:ty = $initial:expr,)*) => {
+        /// One call from the host into a script. Nested calls stack them up.
+        pub(super) struct Activation {
+            $($(#[$doc])* pub $field: Cell<$ty>,)*
+        }
+
+        impl Activation {
+            #[inline(always)]
+            fn new() -> Activation {
+                Activation { $($field: Cell::new($initial),)* }
+            }
+
+            #[inline(always)]
+            fn replace(&self, other: Activation) -> Activation {
+                Activation { $($field: Cell::new(self.$field.replace(other.$field.into_inner())),)* }
+            }
+        }
+    };
+}
+
+activation! {
+    /// The current instruction.
+    pc: *const u8 = ptr::null(),
+    /// Its frame, or null while no script function has started.
+    fp: *mut u8 = null_mut(),
+    /// The registered function that is being called.
+    host_function: *const Binding = ptr::null(),
+    /// What the host called. Unless the engine did, the activation owns a reference to it.
+    callable: *mut Callable = null_mut(),
+    /// The stub frame below the call, which takes the result.
+    base: *mut u8 = null_mut(),
+    /// The slots of that call.
+    arguments: *mut u64 = null_mut(),
+    arguments_end: *mut u8 = null_mut(),
+    /// Where the stack was free when the activation began.
+    floor: *mut u8 = null_mut(),
+    floor_segment: *mut Segment = null_mut(),
+    depth_below: usize = 0,
+    /// The script object that the host set, with a reference.
+    this: *mut Header = null_mut(),
+    /// The last one, which stays for `catch` blocks and the host to read.
+    exception: Option<Box<Exception>> = None,
+    phase: Phase = Phase::During,
+    /// The exception is on its way.
+    is_raising: bool = false,
+    /// The callee has not yet taken over the handles among the arguments.
+    owns_arguments: bool = false,
+    /// The engine made the call, and cannot have it suspended.
+    is_internal: bool = false,
+}
+
+impl Activation {
+    pub fn callable<'held>(&self) -> Option<&'held Callable> {
+        // SAFETY: the activation or its maker holds a reference.
+        unsafe { self.callable.get().as_ref() }
+    }
+
+    pub fn innermost_frame<'stack>(&self) -> Option<Frame<'stack>> {
+        // SAFETY: the two are set together.
+        unsafe { Frame::at(self.pc.get(), self.fp.get(), self.phase.get()) }
+    }
+
+    pub fn frames<'stack>(&self) -> impl Iterator<Item = Frame<'stack>> + use<'stack> {
+        std::iter::successors(self.innermost_frame(), Frame::caller)
+    }
+}
+
+/// Its address is the host's `asIScriptContext*`. Only `abort`, `suspend` and `state` may be called
+/// from another thread than the one that uses it.
+#[repr(C)]
+pub struct Context {
+    // What the instructions use comes first, where short offsets reach it.
+    pub(super) stack_end: Cell<usize>,
+    /// Set when something needs the outer loop before the next poll.
+    interrupt: AtomicBool,
+    pub(super) requests: AtomicU8,
+    state: AtomicU8,
+    pub(super) has_large_stack: Cell<bool>,
+    pub(super) max_depth: Cell<u32>,
+    pub(super) run: Activation,
+    pub(super) line_callback: Cell<Option<Callback>>,
+    pub(super) exception_callback: Cell<Option<Callback>>,
+    /// The registers, while no handler runs.
+    pub(super) fuel: Cell<isize>,
+    pub(super) held: Cell<Accumulators>,
+    pub(super) segment: Cell<*mut Segment>,
+    pub(super) first_segment: Cell<*mut Segment>,
+    /// The activations below the current one.
+    pub(super) outer: RefCell<Vec<Activation>>,
+    pub(super) meter: Meter,
+    /// Imported functions that were called, each with a reference: the host may unbind them mid-call.
+    pub(super) pinned: RefCell<Vec<*mut Callable>>,
+    /// The call stack as the host counts it, while it stands still.
+    pub(super) levels: RefCell<Vec<Level>>,
+    /// What the address of a handle that is not live points at.
+    pub(super) null_handle: Cell<usize>,
+    /// The function and the object of the frame that the host is restoring.
+    pub(super) restored_call: Cell<Option<(FunctionRef, *mut u8)>>,
+    runtime: Twin<Runtime>,
+    pub refs: Count,
+    pub user_data: UserData,
+}
+
+impl Context {
+    /// A context with one reference. The runtime must outlive it.
+    pub fn create(runtime: &Runtime) -> *mut Context {
+        Box::into_raw(Box::new(Context {
+            stack_end: Cell::new(0),
+            interrupt: false.into(),
+            requests: 0.into(),
+            state: (State::Uninitialized as u8).into(),
+            has_large_stack: Cell::new(false),
+            max_depth: Cell::new(0),
+            run: Activation::new(),
+            line_callback: Cell::new(None),
+            exception_callback: Cell::new(None),
+            fuel: Cell::new(0),
+            held: Cell::new(Accumulators::EMPTY),
+            segment: Cell::new(null_mut()),
+            first_segment: Cell::new(null_mut()),
+            outer: RefCell::default(),
+            meter: Meter::default(),
+            pinned: RefCell::default(),
+            levels: RefCell::default(),
+            null_handle: Cell::new(0),
+            restored_call: Cell::new(None),
+            // SAFETY: the caller's promise.
+            runtime: unsafe { Twin::new(runtime) },
+            refs: Count::new(1),
+            user_data: UserData::default(),
+        }))
+    }
+
+    /// Releases all that the context holds, also if it is suspended, and frees it.
+    ///
+    /// # Safety
+    /// It came from `create`, is not executing, and is not used again.
+    pub unsafe fn destroy(context: *mut Context) {
+        // SAFETY: the caller's promise.
+        let this = unsafe { &*context };
+        // Destructors may add and drop references to the active context.
+        this.refs.set(1);
+        this.clear_all();
+        this.free_stack();
+        // SAFETY: the caller's promise.
+        drop(unsafe { Box::from_raw(context) });
+    }
+
+    pub(super) fn clear_all(&self) {
+        self.clear();
+        while self.nesting() > 0 {
+            self.pop_activation();
+            self.set_state(State::Aborted);
+            self.clear();
+        }
+    }
+
+    #[inline(always)]
+    pub fn runtime<'engine>(&self) -> &'engine Runtime {
+        self.runtime.get()
+    }
+
+    pub fn as_ptr(&self) -> *mut Context {
+        ptr::from_ref(self).cast_mut()
+    }
+
+    #[inline]
+    pub fn state(&self) -> State {
+        // SAFETY: only `set_state` writes it.
+        unsafe { std::mem::transmute(self.state.load(Acquire)) }
+    }
+
+    #[inline]
+    pub(super) fn set_state(&self, state: State) {
+        self.state.store(state as u8, Release);
+    }
+
+    /// Whether a call is executing or suspended, and so cannot be replaced.
+    #[inline]
+    pub(super) fn is_busy(&self) -> bool {
+        matches!(self.state(), State::Active | State::Suspended) || self.run.is_raising.get()
+    }
+
+    #[inline(always)]
+    pub(super) fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Relaxed)
+    }
+
+    #[inline]
+    pub(super) fn set_interrupted(&self, is_interrupted: bool) {
+        self.interrupt.store(is_interrupted, Relaxed);
+    }
+
+    #[inline(always)]
+    pub(super) fn stop_at(&self, pc: *const u8, fp: *mut u8, phase: Phase, fuel: isize) {
+        self.run.pc.set(pc);
+        self.run.fp.set(fp);
+        self.run.phase.set(phase);
+        self.fuel.set(fuel);
+    }
+
+    pub(super) fn request(&self, request: u8) {
+        self.requests.fetch_or(request, Release);
+        self.set_interrupted(true);
+    }
+
+    /// Ends the execution when the current host function returns, or within a few thousand steps.
+    pub fn abort(&self) {
+        let (suspended, aborted) = (State::Suspended as u8, State::Aborted as u8);
+        if self.state.compare_exchange(suspended, aborted, Release, Relaxed).is_err() {
+            self.request(request::ABORT);
+        }
+    }
+
+    pub fn suspend(&self) {
+        self.request(request::SUSPEND);
+    }
+
+    /// Takes full effect from the next call that the host starts. In one that is under way, the
+    /// callback comes every few thousand steps.
+    pub fn set_line_callback(&self, callback: Option<Callback>) {
+        self.line_callback.set(callback);
+    }
+
+    pub fn set_exception_callback(&self, callback: Option<Callback>) {
+        self.exception_callback.set(callback);
+    }
+
+    #[inline]
+    pub(super) fn variant(&self) -> Variant {
+        if self.line_callback.get().is_some() { Variant::Traced } else { Variant::Fast }
+    }
+
+    #[inline(always)]
+    pub(super) fn call_line_callback(&self) {
+        if let Some(callback) = self.line_callback.get() {
+            // SAFETY: a line callback takes the context.
+            unsafe { callback.call(self.as_ptr().cast()) };
+        }
+    }
+
+    /// Gets ready to call a function or a delegate. Its arguments start as zeros.
+    #[inline]
+    pub fn prepare(&self, callable: &Callable) -> Result<(), Misuse> {
+        let function = callable.target.get();
+        if self.is_busy() {
+            return Err(Misuse::ContextActive);
+        }
+        let is_same = self.run.callable.get() == callable.as_ptr();
+        if !is_same {
+            if !ptr::eq(function.runtime(), self.runtime()) {
+                return Err(Misuse::InvalidArgument);
+            }
+            callable.header.refs.increment();
+        }
+        self.release_call();
+        if !is_same {
+            // SAFETY: the activation owned that reference.
+            unsafe { Header::release(self.run.callable.replace(callable.as_ptr()).cast()) };
+        }
+        if self.nesting() == 0 {
+            self.requests.store(0, Relaxed);
+            self.set_interrupted(false);
+            self.max_depth.set(self.runtime().settings.max_call_depth.load(Relaxed));
+        }
+        self.lay_out_call(function, function.keeps_bytes as usize).or(Err(Misuse::OutOfMemory))?;
+        self.run.owns_arguments.set(true);
+        self.set_state(State::Prepared);
+        Ok(())
+    }
+
+    /// Lays out the stub frame, `kept` bytes for the context's own use, and the zeroed arguments.
+    #[inline(always)]
+    pub(super) fn lay_out_call(&self, function: &Function, kept: usize) -> Result<(), Trap> {
+        self.use_segment(self.run.floor_segment.get());
+        let slots = (function.slot_count as usize).next_multiple_of(2);
+        let arguments_at = STUB_BYTES + kept + HEADER_BYTES;
+        let base = self.reserve(self.run.floor.get(), arguments_at + 8 * slots)?;
+        if self.run.floor.get().is_null() {
+            self.run.floor.set(base);
+            self.run.floor_segment.set(self.segment.get());
+        }
+        // SAFETY: all of this was just reserved.
+        unsafe {
+            let arguments = base.add(arguments_at).cast::<u64>();
+            for slot in 0..function.slot_count as usize - 1 {
+                // Volatile, so that these few words do not become a call of `memset`.
+                arguments.add(slot).write_volatile(0);
+            }
+            base.cast::<u64>().write(0);
+            arguments.add(RESULT_SLOT).write(base.add(STUB_BYTES) as u64);
+            self.run.base.set(base);
+            self.run.arguments.set(arguments);
+            self.run.arguments_end.set(arguments.add(slots).cast());
+        }
+        Ok(())
+    }
+
+    /// Releases the arguments, the result, and whatever an exception or an abort left on the stack.
+    pub fn unprepare(&self) -> Result<(), Misuse> {
+        if self.is_busy() {
+            return Err(Misuse::ContextActive);
+        }
+        self.clear();
+        Ok(())
+    }
+
+    pub(super) fn clear(&self) {
+        self.release_call();
+        // SAFETY: the activation owned that reference.
+        unsafe { Header::release(self.run.callable.replace(null_mut()).cast()) };
+    }
+
+    /// Releases all that the current call holds but its function.
+    #[inline]
+    fn release_call(&self) {
+        let state = self.state();
+        let Some(callable) = self.run.callable() else {
+            return self.set_state(State::Uninitialized);
+        };
+        if state != State::Finished || callable.target.passes_objects {
+            self.release_call_slowly(&callable.target, state);
+        }
+        self.set_state(State::Uninitialized);
+        self.run.arguments_end.set(null_mut());
+        // SAFETY: the activation owned that reference.
+        unsafe { Header::release(self.run.this.replace(null_mut())) };
+        if self.has_leftovers() {
+            self.drop_leftovers();
+        }
+    }
+
+    #[inline(never)]
+    fn release_call_slowly(&self, function: &Function, state: State) {
+        if state == State::Uninitialized {
+            return;
+        }
+        self.unwind_all();
+        // A destructor must not prepare the context, whose stack is still being read.
+        self.set_state(State::Suspended);
+        self.release_arguments(function);
+        if state == State::Finished {
+            self.release_result(function);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_leftovers(&self) -> bool {
+        // SAFETY: only this thread touches these, and no borrow is under way.
+        unsafe {
+            (*self.run.exception.as_ptr()).is_some()
+                || !(*self.pinned.as_ptr()).is_empty()
+                || self.has_large_stack.get()
+        }
+    }
+
+    #[cold]
+    pub(super) fn drop_leftovers(&self) {
+        self.run.exception.set(None);
+        if self.nesting() == 0 {
+            // SAFETY: the context owned those references.
+            self.pinned
+                .take()
+                .into_iter()
+                .for_each(|pin| _ = unsafe { Header::release(pin.cast()) });
+            if self.has_large_stack.get() {
+                self.free_stack();
+            }
+        }
+    }
+
+    /// The number of states that are pushed.
+    #[inline]
+    pub fn nesting(&self) -> usize {
+        // SAFETY: only this thread touches it, and no borrow is under way that could change it.
+        unsafe { (*self.outer.as_ptr()).len() }
+    }
+
+    /// Sets the executing call aside, so that the host can make another.
+    pub fn push_state(&self) -> Result<(), Misuse> {
+        let state = self.state();
+        if !matches!(state, State::Active | State::Deserialization) {
+            return Err(Misuse::Error);
+        }
+        if self.is_nested_too_deeply() {
+            self.raise(b"Too many nested calls", true);
+            return Err(Misuse::Error);
+        }
+        self.push_activation();
+        self.set_state(if state == State::Active { State::Uninitialized } else { state });
+        Ok(())
+    }
+
+    pub(super) fn is_nested_too_deeply(&self) -> bool {
+        let limit = self.runtime().settings.max_nested_calls.load(Relaxed) as usize;
+        limit != 0 && self.nesting() >= limit
+    }
+
+    pub fn pop_state(&self) -> Result<(), Misuse> {
+        if self.nesting() == 0 || self.state() == State::Active || self.run.is_raising.get() {
+            return Err(Misuse::Error);
+        }
+        self.clear();
+        self.pop_activation();
+        self.set_state(State::Active);
+        self.set_interrupted(self.requests.load(Relaxed) != 0);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn push_activation(&self) {
+        let fresh = Activation::new();
+        fresh.floor.set(self.top());
+        fresh.floor_segment.set(self.segment.get());
+        if self.max_depth.get() != 0 {
+            let fp = self.run.fp.get();
+            // SAFETY: it is a frame, and the depth is kept.
+            let depth = (!fp.is_null()).then(|| unsafe { super::stack::FrameHeader::of(fp).depth });
+            fresh.depth_below.set(depth.unwrap_or(self.run.depth_below.get()));
+        }
+        self.outer.borrow_mut().push(self.run.replace(fresh));
+    }
+
+    #[inline]
+    pub(super) fn pop_activation(&self) {
+        self.use_segment(self.run.floor_segment.get());
+        if let Some(outer) = self.outer.borrow_mut().pop() {
+            self.run.replace(outer);
+        }
+        self.forget_levels();
+    }
+}

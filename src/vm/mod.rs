@@ -1,0 +1,45 @@
+//! The virtual machine: lowering, the interpreter, and contexts.
+//!
+//! `lower` turns a function's IR into [`code`] on its first call. The [`instructions`] run on the
+//! [`machine`]'s registers and a context's [`stack`], until one of them returns to the outer loop in
+//! [`execute`]. Script calls never use the native stack; calls from the host back into scripts do,
+//! and are in [`nested`].
+
+mod arguments;
+mod code;
+mod context;
+mod execute;
+mod inspect;
+mod instructions;
+mod lower;
+mod machine;
+mod nested;
+mod numbers;
+mod snapshot;
+mod stack;
+mod unwind;
+
+pub use context::{Context, Misuse, State};
+pub use execute::active_context;
+pub use inspect::{Location, VariableView};
+pub use nested::*;
+pub use snapshot::{SavedCall, SavedState, Temporary};
+
+use crate::runtime::{Dispatch, Runtime};
+use crate::types::FuncId;
+
+/// A script function's instructions as text, each after the row of its statement.
+pub fn disassemble(runtime: &Runtime, function: FuncId) -> String {
+    let function = runtime.lock().function(function);
+    if function.dispatch != Dispatch::Script {
+        return String::new();
+    }
+    lower::listing(&function).unwrap_or_else(|refusal| format!("{refusal}\n"))
+}
+
+/// A script function's optimised IR as text.
+pub fn print_ir(runtime: &Runtime, function: FuncId) -> String {
+    let function = runtime.lock().function(function);
+    let body = lower::prepared_body(&function, code::Variant::Fast);
+    body.map(|body| body.print(&runtime.lock().registry)).unwrap_or_default()
+}

@@ -1,0 +1,406 @@
+//! Calls that the engine and its library make: destructors, callbacks, constructors.
+//!
+//! They run on top of the active context's stack, so they share its budget, its callbacks and its
+//! call stack. When no context of the engine is active, one is borrowed.
+
+use std::ptr::{self, null_mut};
+use std::sync::atomic::Ordering::{AcqRel, Relaxed};
+
+use super::context::request;
+use super::execute::Active;
+use super::machine::Trap;
+use super::{Context, State, active_context};
+use crate::ir::Fault;
+use crate::runtime::*;
+use crate::types::TypeFlags;
+
+/// A script exception or an abort is on its way, and the active context knows of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Raised;
+
+/// Raises a script exception in the active context, if there is one.
+pub fn raise(text: &str) -> Raised {
+    raise_bytes(text.as_bytes())
+}
+
+pub fn raise_bytes(text: &[u8]) -> Raised {
+    if let Some(context) = active_context() {
+        let _ = context.set_exception(text, true);
+    }
+    Raised
+}
+
+pub fn is_raising() -> bool {
+    active_context().is_some_and(|context| context.run.is_raising.get())
+}
+
+/// Counts a library function's work against the active context's budget, and notices an abort.
+pub fn spend_steps(steps: u64) -> Result<(), Raised> {
+    if active_context().is_none_or(|context| context.spend_steps(steps)) {
+        Ok(())
+    } else {
+        Err(Raised)
+    }
+}
+
+/// Frees the context that the runtime keeps for the engine's own calls.
+pub fn shut_down(runtime: &Runtime) {
+    let spare = runtime.spare_context.swap(null_mut(), AcqRel);
+    if !spare.is_null() {
+        // SAFETY: it was taken out, so nothing else uses it.
+        unsafe { Context::destroy(spare.cast()) };
+    }
+}
+
+fn swap_spare(runtime: &Runtime, context: *mut Context) -> *mut Context {
+    if !is_single_threaded() {
+        return runtime.spare_context.swap(context.cast(), AcqRel).cast();
+    }
+    let spare = runtime.spare_context.load(Relaxed);
+    runtime.spare_context.store(context.cast(), Relaxed);
+    spare.cast()
+}
+
+/// How a nested call ended, if it did not finish.
+enum Failure {
+    Exception(Box<super::unwind::Exception>),
+    Aborted,
+}
+
+/// A call's object, the address for its result, and its arguments.
+#[derive(Clone, Copy)]
+struct Inputs<'a>(*mut u8, *mut u8, &'a [u64]);
+
+impl Inputs<'_> {
+    #[inline(always)]
+    unsafe fn write(self, function: &Function, slots: *mut u64) {
+        let Inputs(this, result_address, arguments) = self;
+        // SAFETY: the caller passes the slots of a call of this function.
+        unsafe {
+            slots.add(RESULT_SLOT).write(result_address as u64);
+            slots.add(THIS_SLOT).write(this as u64);
+            let first = slots.add(FIRST_ARGUMENT_SLOT + usize::from(function.decl.takes_type_info));
+            arguments.iter().enumerate().for_each(|(at, slot)| first.add(at).write_volatile(*slot));
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn call_script(callable: &Callable, inputs: Inputs) -> Result<u64, Failure> {
+    let runtime = callable.target.runtime();
+    // SAFETY: the inputs fit the function; each context is this thread's alone meanwhile.
+    unsafe {
+        if let Some(context) = active_context().filter(|active| ptr::eq(active.runtime(), runtime))
+        {
+            return context.call_on_top(callable, inputs);
+        }
+        let pooled = (runtime.services.request_context)(runtime).cast::<Context>();
+        if let Some(context) = pooled.as_ref() {
+            let result = context.call_afresh(callable, inputs);
+            (runtime.services.return_context)(runtime, pooled.cast());
+            return result;
+        }
+        let spare = swap_spare(runtime, null_mut());
+        let spare = if spare.is_null() { Context::create(runtime) } else { spare };
+        let result = (*spare).call_afresh(callable, inputs);
+        let other = swap_spare(runtime, spare);
+        if !other.is_null() {
+            Context::destroy(other);
+        }
+        result
+    }
+}
+
+impl Context {
+    /// Makes a call on a context that is not executing.
+    #[inline(always)]
+    unsafe fn call_afresh(&self, callable: &Callable, inputs: Inputs) -> Result<u64, Failure> {
+        if self.state() != State::Uninitialized || self.nesting() != 0 {
+            // SAFETY: the caller's promise.
+            return unsafe { self.call_on_top(callable, inputs) };
+        }
+        self.requests.store(0, Relaxed);
+        self.set_interrupted(false);
+        self.max_depth.set(self.runtime().settings.max_call_depth.load(Relaxed));
+        self.renew_budget();
+        self.run.is_internal.set(true);
+        // SAFETY: the caller's promise.
+        let result = unsafe { self.call_here(callable, inputs) };
+        self.run.is_internal.set(false);
+        self.run.callable.set(null_mut());
+        self.run.arguments_end.set(null_mut());
+        self.set_state(State::Uninitialized);
+        if self.has_leftovers() {
+            self.drop_leftovers();
+        }
+        result
+    }
+
+    #[inline(never)]
+    unsafe fn call_on_top(&self, callable: &Callable, inputs: Inputs) -> Result<u64, Failure> {
+        let (state, fuel, was_interrupted) = (self.state(), self.fuel.get(), self.is_interrupted());
+        self.push_activation();
+        self.run.is_internal.set(true);
+        // A destructor gets a slice to do its work in, also when an abort is waiting.
+        self.set_interrupted(false);
+        // SAFETY: the caller's promise.
+        let result = unsafe { self.call_here(callable, inputs) };
+        self.pop_activation();
+        self.set_state(state);
+        self.fuel.set(fuel);
+        self.set_interrupted(was_interrupted || self.requests.load(Relaxed) != 0);
+        result
+    }
+
+    #[inline(always)]
+    unsafe fn call_here(&self, callable: &Callable, inputs: Inputs) -> Result<u64, Failure> {
+        let (function, active) = (callable.target.get(), Active::enter(self));
+        self.run.callable.set(callable.as_ptr());
+        self.run.owns_arguments.set(true);
+        self.set_state(State::Active);
+        // SAFETY: the inputs fit the function.
+        unsafe {
+            let state = match self.lay_out_call(function, 0) {
+                Ok(()) => {
+                    inputs.write(function, self.run.arguments.get());
+                    self.start(callable, &active)
+                }
+                Err(trap) => self.fail_to_start(trap.text()),
+            };
+            if state == State::Finished {
+                return Ok(self.run.base.get().cast::<u64>().read());
+            }
+            Err(self.abandon_call(function, inputs, state))
+        }
+    }
+
+    #[cold]
+    unsafe fn abandon_call(&self, function: &Function, inputs: Inputs, state: State) -> Failure {
+        let exception = self.run.exception.take().filter(|_| state == State::Exception);
+        self.unwind_all();
+        if self.run.owns_arguments.replace(false) {
+            for param in function.params.iter().filter(|param| param.passing == Passing::Object) {
+                let argument = inputs.2.get(param.slot as usize - FIRST_ARGUMENT_SLOT);
+                // SAFETY: the call consumes this reference, also if it never starts.
+                unsafe { param.class.release(argument.map_or(0, |slot| *slot) as *mut u8) };
+            }
+        }
+        exception.map_or(Failure::Aborted, Failure::Exception)
+    }
+}
+
+/// Drops the result of a registered function that has raised an exception.
+pub(super) unsafe fn drop_result(binding: &Binding, slots: *mut u64, result: u64) {
+    // SAFETY: the caller passes the slots and the result of a call of this function.
+    unsafe {
+        let (returned, place) = (&(*binding.function).result, *slots.add(RESULT_SLOT) as *mut u8);
+        match returned.passing {
+            Passing::Object => returned.class.release(result as *mut u8),
+            Passing::Value if binding.constructs_when_raising && !place.is_null() => {
+                returned.class.destruct(place);
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Calls any function or delegate to its end. Its exception passes on to the active context.
+///
+/// # Safety
+/// The arguments are as [`Call`](crate::ir::Call) lists them, without a hidden type info. `this`
+/// and `result_address` are valid if the function needs them.
+#[inline]
+pub unsafe fn call(
+    callable: &Callable,
+    this: *mut u8,
+    result_address: *mut u8,
+    arguments: &[u64],
+) -> Result<u64, Raised> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if let Some(binding) = &callable.target.binding {
+            let this = if callable.object.is_null() { this } else { callable.object };
+            return call_host(binding, Inputs(this, result_address, arguments));
+        }
+        call_script(callable, Inputs(this, result_address, arguments)).map_err(pass_on)
+    }
+}
+
+#[cold]
+fn pass_on(failure: Failure) -> Raised {
+    match (active_context(), failure) {
+        (Some(context), Failure::Aborted) => context.request(request::ABORT),
+        (Some(context), Failure::Exception(exception)) => {
+            let _ = context.set_exception(exception.text(), exception.can_be_caught);
+        }
+        (None, _) => {}
+    }
+    Raised
+}
+
+unsafe fn call_host(binding: &Binding, inputs: Inputs) -> Result<u64, Raised> {
+    // SAFETY: the inputs fit the function, and the slots have room for them and the hidden ones.
+    unsafe {
+        let function = &*binding.function;
+        if function.has_this && inputs.0.is_null() {
+            return Err(raise(Trap::NULL.text()));
+        }
+        let count = (function.slot_count as usize).max(FIRST_ARGUMENT_SLOT + inputs.2.len() + 2);
+        let mut slots = smallvec::SmallVec::<[u64; 8]>::from_elem(0, count);
+        inputs.write(function, slots.as_mut_ptr());
+        let context = active_context().filter(|context| !context.run.is_raising.get());
+        let result = binding.call(slots.as_mut_ptr());
+        if context.is_some_and(|context| context.run.is_raising.get()) {
+            drop_result(binding, slots.as_mut_ptr(), result);
+            return Err(Raised);
+        }
+        Ok(result)
+    }
+}
+
+/// Runs one script destructor, and swallows its exception.
+///
+/// # Safety
+/// It is a destructor of the object's class or of a base.
+pub unsafe fn run_destructor(destructor: &Function, object: *mut Header) {
+    // SAFETY: the caller's promise.
+    let _ = unsafe { call_script(&destructor.callable, Inputs(object.cast(), null_mut(), &[])) };
+}
+
+fn lacks(class: &Class, what: &str) -> Raised {
+    raise(&format!("The type '{}' has no {what}", class.name))
+}
+
+/// Calls a factory, which must give an object.
+#[inline]
+unsafe fn manufacture(factory: FunctionRef, arguments: &[u64]) -> Result<*mut u8, Raised> {
+    // SAFETY: the arguments fit the factory.
+    match unsafe { call(&factory.callable, null_mut(), null_mut(), arguments) }? {
+        0 => Err(raise(Fault::NullPointer.text())),
+        object => Ok(object as *mut u8),
+    }
+}
+
+/// A value on the heap, which `construct` is to construct.
+unsafe fn boxed(
+    class: &Class,
+    construct: impl FnOnce(*mut u8) -> Result<(), Raised>,
+) -> Result<*mut u8, Raised> {
+    let value = class.allocate_value();
+    if value.is_null() {
+        return Err(raise(Trap::OutOfMemory.text()));
+    }
+    // SAFETY: a constructor that fails leaves nothing behind.
+    construct(value).inspect_err(|_| unsafe { class.free_value(value) })?;
+    Ok(value)
+}
+
+fn is_value(class: &Class) -> bool {
+    matches!(class.lifetime, Lifetime::Value | Lifetime::Primitive(_))
+}
+
+fn is_plain(class: &Class) -> bool {
+    class.is_pod() || matches!(class.lifetime, Lifetime::Primitive(_))
+}
+
+/// A default-constructed object, which `Class::release` frees.
+///
+/// # Safety
+/// The program's lock is not held.
+#[inline]
+pub unsafe fn create(class: &Class) -> Result<*mut u8, Raised> {
+    // SAFETY: the memory is for this class, and the factory takes no arguments.
+    unsafe {
+        if is_value(class) {
+            return boxed(class, |value| construct_at(class, value));
+        }
+        manufacture(
+            class.shape().default_maker.ok_or_else(|| lacks(class, "default factory"))?,
+            &[],
+        )
+    }
+}
+
+/// A copy of an object, which `Class::release` frees.
+///
+/// # Safety
+/// `source` is a live object of this class.
+pub unsafe fn create_copy(class: &Class, source: *mut u8) -> Result<*mut u8, Raised> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if is_value(class) {
+            return boxed(class, |value| copy_construct_at(class, value, source));
+        }
+        if let Some(factory) = class.shape().copy_maker {
+            return manufacture(factory, &[source as u64]);
+        }
+        let object = create(class)?;
+        assign(class, object, source).inspect_err(|_| class.release(object))?;
+        Ok(object)
+    }
+}
+
+/// Default-constructs a value type. A POD value without a constructor is zeroed.
+///
+/// # Safety
+/// `place` has room for it, and holds no value.
+pub unsafe fn construct_at(class: &Class, place: *mut u8) -> Result<(), Raised> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        match class.shape().default_maker {
+            Some(constructor) => call(&constructor.callable, place, null_mut(), &[]).map(drop),
+            None if is_plain(class) => Ok(place.write_bytes(0, class.value_size as usize)),
+            None => Err(lacks(class, "default constructor")),
+        }
+    }
+}
+
+/// # Safety
+/// `place` has room for a value of this type and holds none, and `source` is one.
+pub unsafe fn copy_construct_at(
+    class: &Class,
+    place: *mut u8,
+    source: *mut u8,
+) -> Result<(), Raised> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let shape = class.shape();
+        match shape.copy_maker {
+            Some(maker) => call(&maker.callable, place, null_mut(), &[source as u64]).map(drop),
+            None if is_plain(class) && shape.assignment.is_none() => assign(class, place, source),
+            None => {
+                construct_at(class, place)?;
+                assign(class, place, source).inspect_err(|_| class.destruct(place))
+            }
+        }
+    }
+}
+
+/// Assigns one object to another, with the type's `opAssign` or else byte by byte.
+///
+/// # Safety
+/// Both are live objects of this class.
+pub unsafe fn assign(class: &Class, target: *mut u8, source: *mut u8) -> Result<(), Raised> {
+    // SAFETY: the caller's promise; a result is dropped as its passing says.
+    unsafe {
+        let Some(mut operator) = class.shape().assignment else {
+            return match is_plain(class) {
+                true => Ok(ptr::copy(source, target, class.value_size as usize)),
+                false => Err(lacks(class, "assignment operator")),
+            };
+        };
+        if class.flags.contains(TypeFlags::SCRIPT_OBJECT) {
+            let methods = &(*target.cast::<Header>()).class.get().known_shape().methods;
+            operator = methods.get(operator.decl.slot as usize).copied().unwrap_or(operator);
+        }
+        let returned = operator.result;
+        let assign_into = |result| call(&operator.callable, target, result, &[source as u64]);
+        let result = match returned.passing {
+            Passing::Value => boxed(&returned.class, |result| assign_into(result).map(drop))?,
+            Passing::Object => assign_into(null_mut())? as *mut u8,
+            _ => return assign_into(null_mut()).map(drop),
+        };
+        returned.class.release(result);
+        Ok(())
+    }
+}
