@@ -23,3 +23,15 @@ mod runtime;
 mod native;
 
 mod vm;
+
+mod engine;
+
+mod stdlib;
+
+mod capi;
+
+#[cfg(feature = "cli")]
+mod cli;
+
+#[cfg(feature = "cli")]
+pub use cli::run_command_line;

@@ -4,6 +4,6 @@ mod message;
 mod render;
 mod source;
 
-pub use message::{Diagnostic, Note, Severity};
+pub use message::{Diagnostic, Severity};
 pub use render::Style;
 pub use source::{Position, Source, Span};

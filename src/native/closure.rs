@@ -5,10 +5,18 @@ use crate::runtime::{Binding, Function, RESULT_SLOT, Thunk};
 /// The unread part of a call.
 pub struct Slots<'a> {
     pub binding: &'a Binding,
+    first: *const u64,
     next: *const u64,
 }
 
 impl Slots<'_> {
+    /// Where a value-type result is to be constructed.
+    #[inline(always)]
+    pub fn result_address(&self) -> *mut u8 {
+        // SAFETY: every call has this slot.
+        unsafe { *self.first.add(RESULT_SLOT) as *mut u8 }
+    }
+
     /// # Safety
     /// The call has another slot.
     #[inline(always)]
@@ -79,6 +87,14 @@ impl<T> FromSlots for &T {
     }
 }
 
+impl<T> FromSlots for Option<&T> {
+    #[inline(always)]
+    unsafe fn read(slots: &mut Slots) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe { (slots.take() as *const T).as_ref() }
+    }
+}
+
 /// The type that the called function is a member of; for a template, the instance. It takes no slot.
 impl FromSlots for crate::runtime::ClassRef {
     #[inline(always)]
@@ -86,15 +102,6 @@ impl FromSlots for crate::runtime::ClassRef {
         // SAFETY: a binding that is called belongs to a function.
         let function: &Function = unsafe { &*slots.binding.function };
         function.owner.unwrap_or(function.result.class)
-    }
-}
-
-/// The called function. It takes no slot.
-impl FromSlots for crate::runtime::FunctionRef {
-    #[inline(always)]
-    unsafe fn read(slots: &mut Slots) -> Self {
-        // SAFETY: a binding that is called belongs to a function.
-        unsafe { (*slots.binding.function).twin() }
     }
 }
 
@@ -201,7 +208,7 @@ macro_rules! closures {
                     // registered it vouched for its parameters.
                     unsafe {
                         let closure: F = std::mem::zeroed();
-                        let _unread = &mut Slots { binding: &*binding, next: slots.add(FIRST) };
+                        let _unread = &mut Slots { binding: &*binding, first: slots, next: slots.add(FIRST) };
                         closure($($param::read(_unread)),*).deliver(slots)
                     }
                 }

@@ -22,6 +22,6 @@ mod registers;
 
 pub use callback::Callback;
 pub use closure::{AnyValue, FromSlots, Made, NativeClosure, Slots, Variadic};
-pub use generic::{Argument, Generic};
+pub use generic::Generic;
 pub use plan::{Refusal, Request, bind};
 pub use pointer::{Convention, HostFunction, PointerKind, cpp_type};

@@ -119,6 +119,8 @@ pub struct Class {
     /// The host's references, which keep its unit alive.
     pub refs: Count,
     pub user_data: UserData,
+    /// The template's callback has accepted this instance.
+    pub is_approved: AtomicBool,
     /// For a built-in type to keep what it has looked up about this instance.
     pub cache: OnceLock<Box<dyn std::any::Any + Send + Sync>>,
     /// Its objects on the heap. Written under the heap's lock.
@@ -142,6 +144,7 @@ impl Class {
             hooks: Hooks::default(),
             refs: Count::new(0),
             user_data: UserData::default(),
+            is_approved: false.into(),
             cache: OnceLock::new(),
             live: 0.into(),
             runtime,

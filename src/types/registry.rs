@@ -40,6 +40,10 @@ impl<T> Slots<T> {
         self.items.get(index as usize)?.as_ref()
     }
 
+    fn ids(&self) -> impl Iterator<Item = u32> + '_ {
+        (0..).zip(&self.items).filter(|(_, item)| item.is_some()).map(|(index, _)| index)
+    }
+
     fn get_mut(&mut self, index: u32) -> Option<&mut T> {
         self.items.get_mut(index as usize)?.as_mut()
     }
@@ -309,6 +313,18 @@ impl Registry {
     pub fn add_unit(&mut self) -> UnitId {
         self.units_made += 1;
         UnitId(self.units.insert(Unit { sequence: self.units_made, ..Unit::default() }))
+    }
+
+    pub fn type_ids(&self) -> impl Iterator<Item = TypeId> + '_ {
+        self.types.ids().map(TypeId)
+    }
+
+    pub fn function_ids(&self) -> impl Iterator<Item = FuncId> + '_ {
+        self.functions.ids().map(FuncId)
+    }
+
+    pub fn global_ids(&self) -> impl Iterator<Item = GlobalId> + '_ {
+        self.globals.ids().map(GlobalId)
     }
 
     pub fn unit_ids(&self) -> impl Iterator<Item = UnitId> + '_ {

@@ -1,0 +1,206 @@
+//! Registering global functions, methods, interface methods and funcdefs.
+
+use super::declarations::{Qualifier, ReadFunction};
+use super::error::Checked;
+use super::types::name_taken;
+use super::{Code, Config, Engine, Outcome, Property};
+use crate::native::{self, Request};
+use crate::runtime::{Binding, Program};
+use crate::types::*;
+use crate::vm;
+
+/// The code of a function that is being registered.
+pub enum Implementation<'a> {
+    Host(Request<'a>),
+    /// Of the standard library. See [`FuncDecl`] for the two promises.
+    BuiltIn {
+        binding: Binding,
+        leaf: bool,
+        intrinsic: Option<Intrinsic>,
+    },
+}
+
+unsafe extern "C" fn unbound_thunk(_: *const Binding, _: *mut u64) -> u64 {
+    vm::raise(crate::ir::Fault::UnboundFunction.text());
+    0
+}
+
+impl Config {
+    /// Declares a native function, without naming it anywhere.
+    pub(super) fn add_native(
+        &self,
+        program: &mut Program,
+        decl: FuncDecl,
+        code: Implementation,
+    ) -> Checked<FuncId> {
+        let mut decl = FuncDecl { kind: FuncKind::Host, origin: self.origin, ..decl };
+        check_native_signature(&program.registry, &decl)?;
+        let binding = match code {
+            Implementation::Host(request) => {
+                let legacy_generic = self.property(Property::GenericCallMode) == 0;
+                native::bind(&program.registry, &decl, &request, legacy_generic, unbound_thunk)?
+            }
+            Implementation::BuiltIn { binding, leaf, intrinsic } => {
+                (decl.leaf, decl.intrinsic) = (leaf, intrinsic);
+                binding
+            }
+        };
+        let id = program.registry.add_function(decl);
+        program.bind(id, binding);
+        Ok(id)
+    }
+
+    /// A function or a method, checked against the names around it.
+    fn read_function(
+        &mut self,
+        registry: &mut Registry,
+        owner: Option<TypeId>,
+        text: &str,
+    ) -> Checked<FuncDecl> {
+        let ReadFunction { decl, qualifier, list_pattern } =
+            self.reader(registry, owner).function(text)?;
+        let invalid = |holds, reason| Code::InvalidDeclaration.unless(holds, reason);
+        invalid(list_pattern.is_none(), "only a list factory or list constructor has a pattern")?;
+        invalid(qualifier == Qualifier::None, "write the name alone, without '::'")?;
+        invalid(owner.is_some() || !decl.is_const(), "only a method can be 'const'")?;
+        let role = if owner.is_some() { Role::Method } else { Role::Global };
+        let decl = FuncDecl { owner, role, ..decl };
+        let neighbours = |name: &str| -> Lookup {
+            match owner {
+                Some(owner) => registry[owner].members.members(name).collect(),
+                None => registry.host.get(decl.namespace, name).collect(),
+            }
+        };
+        for symbol in neighbours(&decl.name) {
+            match symbol {
+                Symbol::Function(id) if registry[id].clashes_with(&decl) => {
+                    return Code::AlreadyRegistered.because("one with these parameters exists");
+                }
+                Symbol::Accessor(id) if !registry[id].modifiers.contains(Modifiers::PROPERTY) => {}
+                Symbol::Function(_) | Symbol::EnumValue(..) => {}
+                _ => return name_taken(&decl.name),
+            }
+        }
+        if decl.modifiers.contains(Modifiers::PROPERTY) {
+            check_accessor(registry, &decl, neighbours(decl.property_name().unwrap_or_default()))?;
+        }
+        Ok(decl)
+    }
+}
+
+fn check_accessor(registry: &Registry, decl: &FuncDecl, same_name: Lookup) -> Checked {
+    let name = decl.property_name().unwrap_or_default();
+    let is_other_thing =
+        |symbol: &Symbol| !matches!(symbol, Symbol::Accessor(_) | Symbol::EnumValue(..));
+    if name != "opIndex" && same_name.iter().any(is_other_thing) {
+        return name_taken(name);
+    }
+    registry
+        .check_accessor(decl, &same_name)
+        .or_else(|reason| Code::InvalidDeclaration.because(reason))
+}
+
+fn check_native_signature(registry: &Registry, decl: &FuncDecl) -> Checked {
+    let invalid = |holds, reason| Code::InvalidDeclaration.unless(holds, reason);
+    let signature = &decl.signature;
+    invalid(signature.result.id != TypeId::ANY, "a function cannot return '?'")?;
+    let by_value = signature.params.iter().filter(|param| param.mode == RefMode::Value);
+    let result = (!signature.returns_ref).then_some(signature.result);
+    for ty in by_value.map(|param| param.ty).chain(result).filter(|ty| !ty.handle) {
+        let passed = &registry[ty.id];
+        invalid(
+            !passed.flags.contains(TypeFlags::NOHANDLE),
+            "a type with asOBJ_NOHANDLE cannot be passed by value",
+        )?;
+        Code::NotSupported.unless(
+            passed.kind != TypeKind::Parameter || decl.type_args.contains(&Type::new(ty.id)),
+            "a template's parameter cannot be passed by value: use 'const T&in', or return 'T&'",
+        )?;
+    }
+    for param in &signature.params {
+        let is_scoped = registry[param.ty.id].flags.contains(TypeFlags::SCOPED);
+        invalid(!(is_scoped && param.ty.handle), "a scoped type is passed by '&in' or '&out'")?;
+    }
+    Ok(())
+}
+
+impl Engine {
+    pub fn register_global_function(&self, text: &str, code: Implementation) -> Outcome<FuncId> {
+        self.register("RegisterGlobalFunction", &[text], |config, program| {
+            let decl = config.read_function(&mut program.registry, None, text)?;
+            let id = config.add_native(program, decl, code)?;
+            let decl = program.registry[id].clone();
+            program.registry.host.add_function(decl.namespace, id, &decl);
+            config.functions.push(id);
+            Ok(id)
+        })
+    }
+
+    pub fn register_method(&self, ty: &str, text: &str, code: Implementation) -> Outcome<FuncId> {
+        self.register("RegisterObjectMethod", &[ty, text], |config, program| {
+            let owner = config.owner(&mut program.registry, ty)?;
+            let is_object = program.registry[owner].kind == TypeKind::Host;
+            Code::InvalidArgument.unless(is_object, "only an object type has native methods")?;
+            let decl = config.read_function(&mut program.registry, Some(owner), text)?;
+            let is_assignment = &*decl.name == "opAssign";
+            let id = config.add_native(program, decl, code)?;
+            program.registry.attach_method(owner, id);
+            if is_assignment {
+                program.behaviours_changed(owner);
+            }
+            Ok(id)
+        })
+    }
+
+    pub fn register_interface_method(&self, interface: &str, text: &str) -> Outcome<FuncId> {
+        self.register("RegisterInterfaceMethod", &[interface, text], |config, program| {
+            let registry = &mut program.registry;
+            let owner = config.owner(registry, interface)?;
+            let is_interface = registry[owner].kind == TypeKind::Interface;
+            Code::InvalidType.unless(is_interface, "this type is not an interface")?;
+            let mut decl = config.read_function(registry, Some(owner), text)?;
+            (decl.kind, decl.origin) = (FuncKind::Interface, config.origin);
+            decl.slot = registry[owner].methods.len() as u32;
+            decl.modifiers |= Modifiers::SHARED;
+            let id = registry.add_function(decl);
+            registry.attach_method(owner, id);
+            Ok(id)
+        })
+    }
+
+    pub fn register_funcdef(&self, text: &str) -> Outcome<TypeId> {
+        self.register("RegisterFuncdef", &[text], |config, program| {
+            let registry = &mut program.registry;
+            let ReadFunction { mut decl, qualifier, .. } =
+                config.reader(registry, None).function(text)?;
+            let parent = match qualifier {
+                Qualifier::None => None,
+                Qualifier::Type(id)
+                    if registry[id].is_object() && registry[id].instantiated.is_none() =>
+                {
+                    Some(id)
+                }
+                _ => return Code::InvalidDeclaration.because("write 'name', or 'type::name'"),
+            };
+            let (name, namespace) = (decl.name.clone(), decl.namespace);
+            let is_taken = match parent {
+                Some(parent) => !registry[parent].members.named(&name).is_empty(),
+                None => {
+                    registry.host.get(namespace, &name).any(|s| !matches!(s, Symbol::EnumValue(..)))
+                }
+            };
+            if is_taken {
+                return name_taken(&name);
+            }
+            decl.origin = config.origin;
+            decl.modifiers |= Modifiers::SHARED;
+            let id = registry.add_funcdef(decl, parent);
+            match parent {
+                Some(parent) => registry.attach_funcdef(parent, id),
+                None => registry.host.add(namespace, &name, Symbol::Type(id)),
+            }
+            config.funcdefs.push(id);
+            Ok(id)
+        })
+    }
+}

@@ -1,0 +1,211 @@
+//! The script builder: it loads files, follows `#include`, and keeps `[metadata]`.
+//!
+//! The host's include callback adds sections while another is being added, so every method takes
+//! `&self`, and no borrow is held across a callback.
+
+mod decode;
+mod metadata;
+mod preprocess;
+
+use std::cell::{Cell, RefCell};
+use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use metadata::Annotated;
+use preprocess::Directive;
+
+use crate::diagnostics::{Diagnostic, Position, Severity, Source, Span};
+use crate::engine::{Code, Engine, Module, Outcome};
+use crate::syntax;
+use crate::types::Name;
+
+/// Real scripts include a few levels deep; a callback that invents names could go on for ever.
+const MAX_INCLUDE_DEPTH: u32 = 200;
+
+/// Receives the name that was written, and the section that it stands in.
+pub type IncludeCallback = Rc<dyn Fn(&str, &str) -> bool>;
+pub type PragmaCallback = Rc<dyn Fn(&str) -> bool>;
+
+#[derive(Default)]
+pub struct Builder {
+    module: Cell<Option<&'static Module>>,
+    words: RefCell<Vec<String>>,
+    sections: RefCell<Vec<Name>>,
+    metadata: RefCell<metadata::Index>,
+    depth: Cell<u32>,
+    /// A section could not be added, so the module would be incomplete.
+    has_failed: Cell<bool>,
+    pub on_include: RefCell<Option<IncludeCallback>>,
+    pub on_pragma: RefCell<Option<PragmaCallback>>,
+}
+
+/// Without `.` and `..`, so that a file has one name however it was reached.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for part in path.components().filter(|part| *part != Component::CurDir) {
+        let steps_back = part == Component::ParentDir && tidy.file_name().is_some();
+        if !(steps_back && tidy.pop()) {
+            tidy.push(part);
+        }
+    }
+    tidy
+}
+
+impl Builder {
+    /// Makes an empty module of that name, and forgets the sections of the last one.
+    pub fn start(&self, engine: &Engine, name: &str) {
+        self.module.set(Some(engine.create_module(name)));
+        self.sections.take();
+        self.metadata.take();
+        self.has_failed.set(false);
+    }
+
+    pub fn module(&self) -> Outcome<&'static Module> {
+        self.module.get().ok_or(Code::NoModule)
+    }
+
+    pub fn define(&self, word: &str) {
+        self.words.borrow_mut().push(word.into());
+    }
+
+    pub fn section_count(&self) -> usize {
+        self.sections.borrow().len()
+    }
+
+    pub fn section_name(&self, index: usize) -> Option<Name> {
+        self.sections.borrow().get(index).cloned()
+    }
+
+    /// False if that file was added before.
+    pub fn add_file(&self, path: &str) -> Outcome<bool> {
+        self.load(Path::new(path), &|module, reason| {
+            module.engine().write_message(path, Position::default(), Severity::Error, reason);
+        })
+    }
+
+    fn load(&self, path: &Path, report: &dyn Fn(&Module, &str)) -> Outcome<bool> {
+        let (module, name) = (self.module()?, tidy(path).to_string_lossy().into_owned());
+        let identity = path.canonicalize().ok();
+        let is_it = |known: &Name| {
+            let is_namesake = Path::new(&**known).file_name() == path.file_name();
+            **known == name
+                || is_namesake
+                    && identity.is_some()
+                    && Path::new(&**known).canonicalize().ok() == identity
+        };
+        if self.sections.borrow().iter().any(is_it) {
+            return Ok(false);
+        }
+        let bytes = std::fs::read(path).map_err(|error| match error.kind() {
+            std::io::ErrorKind::NotFound => "does not exist".to_owned(),
+            std::io::ErrorKind::IsADirectory => "is a folder, not a script".to_owned(),
+            _ => format!("cannot be read: {error}"),
+        });
+        let decoded = bytes.and_then(|bytes| decode::decode(bytes).map_err(String::from)).map_err(
+            |reason| {
+                report(module, &format!("the file '{name}' {reason}"));
+                self.has_failed.set(true);
+                Code::Error
+            },
+        )?;
+        if let Some(at) = decoded.first_legacy_byte {
+            let message =
+                "this file is not UTF-8, and is read as Windows-1252; save it as UTF-8".into();
+            let (source, span) = (
+                Source::new(&name, &decoded.text[..], 0),
+                Span { start: at as u32, end: at as u32 },
+            );
+            module.engine().report(&Diagnostic::new(Severity::Warning, &source, span, message));
+        }
+        if self.depth.get() == 0
+            && decoded
+                .text
+                .strip_prefix(b"\xEF\xBB\xBF")
+                .unwrap_or(&decoded.text)
+                .trim_ascii()
+                .is_empty()
+        {
+            module.engine().write_message(
+                &name,
+                Position::default(),
+                Severity::Warning,
+                "the file is empty",
+            );
+        }
+        self.add_text(&name, decoded.text, 0)
+    }
+
+    /// False if a section of that name was added before.
+    pub fn add_text(&self, name: &str, mut text: Vec<u8>, line_offset: i32) -> Outcome<bool> {
+        let module = self.module()?;
+        if self.sections.borrow().iter().any(|known| &**known == name) {
+            return Ok(false);
+        }
+        if text.len() >= i32::MAX as usize {
+            return Err(Code::OutOfMemory);
+        }
+        self.sections.borrow_mut().push(name.into());
+        let options = module.engine().config().syntax;
+        // Messages about directives show the line as it was written.
+        let written = text.contains(&b'#').then(|| Source::new(name, &text[..], line_offset));
+        let found = preprocess::preprocess(&mut text, options, &|word| {
+            self.words.borrow().iter().any(|known| known == word)
+        });
+        let source = Source::new(name, text, line_offset);
+        self.metadata.borrow_mut().add(module, &source, found.metadata);
+        module.add_source(source.clone());
+
+        self.depth.set(self.depth.get() + 1);
+        let mut outcome = Ok(true);
+        for (at, directive) in &found.directives {
+            let obey = || self.obey(directive, written.as_ref().unwrap_or(&source), *at);
+            outcome = syntax::recurse(self.depth.get(), obey).and(outcome);
+        }
+        self.depth.set(self.depth.get() - 1);
+        self.has_failed.set(self.has_failed.get() || outcome.is_err());
+        outcome
+    }
+
+    fn obey(&self, directive: &Directive, source: &Arc<Source>, at: u32) -> Outcome {
+        let report = |module: &Module, message: &str| {
+            let span = Span { start: at, end: source.line_at(at).end };
+            module.engine().report(&Diagnostic::new(Severity::Error, source, span, message.into()));
+        };
+        let (on_include, on_pragma) =
+            (self.on_include.borrow().clone(), self.on_pragma.borrow().clone());
+        let message = match (directive, on_include) {
+            (Directive::Mistake(message), _) => message.clone(),
+            (Directive::Pragma(text), _) => match on_pragma {
+                Some(callback) if callback(text) => return Ok(()),
+                _ => format!("the host does not accept '#pragma {}'", text.trim()),
+            },
+            _ if self.depth.get() > MAX_INCLUDE_DEPTH => {
+                format!("includes exceed the nesting limit of {MAX_INCLUDE_DEPTH}")
+            }
+            (Directive::Include(name), Some(callback)) if callback(name, &source.name) => {
+                return Ok(());
+            }
+            (Directive::Include(name), Some(_)) => format!("the host could not include '{name}'"),
+            (Directive::Include(name), None) => {
+                let folder = Path::new(&*source.name).parent().unwrap_or(Path::new(""));
+                return self.load(&folder.join(name.replace('\\', "/")), &report).map(drop);
+            }
+        };
+        report(self.module()?, &message);
+        Err(Code::Error)
+    }
+
+    pub fn build(&self) -> Outcome {
+        let module = self.module()?;
+        if self.has_failed.get() { Err(Code::Error) } else { module.build() }
+    }
+
+    /// The texts of the `[…]` blocks before a declaration of the module that was built.
+    pub fn metadata(&self, of: Annotated) -> Vec<Name> {
+        self.module()
+            .ok()
+            .and_then(|module| self.metadata.borrow().find(module, of))
+            .unwrap_or_default()
+    }
+}

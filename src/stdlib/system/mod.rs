@@ -1,0 +1,26 @@
+//! The parts that reach the clock, the disk or the running context.
+
+mod datetime;
+mod file;
+mod filesystem;
+mod scheduler;
+
+pub use datetime::{Calendar, DateTime, register_date_time};
+pub use file::{File, register_file};
+pub use filesystem::{FileSystem, register_file_system};
+pub use scheduler::{Scheduler, register_coroutines, register_sleep};
+
+use super::registrar::Registrar;
+use super::text::{Bytes, Returned};
+use crate::engine::{Engine, Outcome};
+use crate::vm;
+
+/// `throw` and `getExceptionInfo`.
+pub fn register_exceptions(engine: &Engine) -> Outcome {
+    let mut r = Registrar::with_strings(engine, "RegisterExceptionRoutines")?;
+    r.function("void throw(const string &in)", |text: Bytes| _ = vm::raise_bytes(&text));
+    r.function("string getExceptionInfo()", |out: Returned| {
+        out.set(&vm::active_context().map(|context| context.exception_bytes()).unwrap_or_default())
+    });
+    r.finish()
+}
