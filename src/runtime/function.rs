@@ -201,6 +201,12 @@ impl Function {
         Twin(self.into())
     }
 
+    /// What a template's constructor or factory receives before its arguments.
+    #[inline(always)]
+    pub fn type_info(&self) -> Option<ClassRef> {
+        self.owner.filter(|_| self.decl.takes_type_info)
+    }
+
     /// Binds or unbinds an imported function. The program's lock must not be held.
     pub fn bind_import(&self, target: Option<&Callable>) {
         let target = target.map_or(null_mut(), Callable::as_ptr);

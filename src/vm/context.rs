@@ -317,6 +317,12 @@ impl Context {
             self.max_depth.set(self.runtime().settings.max_call_depth.load(Relaxed));
         }
         self.lay_out_call(function, function.keeps_bytes as usize).or(Err(Misuse::OutOfMemory))?;
+        if let Some(class) = function.type_info() {
+            // SAFETY: the call has that slot.
+            unsafe {
+                self.run.arguments.get().add(FIRST_ARGUMENT_SLOT).write(class.as_ptr() as u64)
+            };
+        }
         self.run.owns_arguments.set(true);
         self.set_state(State::Prepared);
         Ok(())

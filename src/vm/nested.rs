@@ -79,6 +79,9 @@ impl Inputs<'_> {
         unsafe {
             slots.add(RESULT_SLOT).write(result_address as u64);
             slots.add(THIS_SLOT).write(this as u64);
+            if let Some(class) = function.type_info() {
+                slots.add(FIRST_ARGUMENT_SLOT).write(class.as_ptr() as u64);
+            }
             let first = slots.add(FIRST_ARGUMENT_SLOT + usize::from(function.decl.takes_type_info));
             arguments.iter().enumerate().for_each(|(at, slot)| first.add(at).write_volatile(*slot));
         }

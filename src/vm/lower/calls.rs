@@ -51,8 +51,12 @@ impl Lowerer<'_> {
             self.results_in_place.push((self.assembler.record.position, local));
         }
 
-        let hidden =
-            [(RESULT_SLOT, call.result_address), (THIS_SLOT, call.this.filter(|_| !is_virtual))];
+        let type_info = function.type_info().map(|class| Operand::Const(class.as_ptr() as u64));
+        let hidden = [
+            (RESULT_SLOT, call.result_address),
+            (THIS_SLOT, call.this.filter(|_| !is_virtual)),
+            (FIRST_ARGUMENT_SLOT, type_info),
+        ];
         let hidden = hidden.into_iter().filter_map(|(slot, operand)| Some((slot, operand?)));
         let (mut slots, mut fixed) =
             (SmallVec::<[Passed; 4]>::new(), SmallVec::<[Passed; 4]>::new());
