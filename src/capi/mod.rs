@@ -5,20 +5,37 @@
 
 #![allow(non_snake_case, non_camel_case_types)]
 
+// The header has this order. The blank lines keep rustfmt from sorting it.
 mod boundary;
-mod builder;
-mod containers;
-mod context;
-mod debugging;
-mod engine;
-mod function;
-mod generic;
-mod global;
-mod library;
-mod module;
-mod object;
-mod objects;
-mod registration;
-mod system;
-mod type_info;
+
 mod types;
+
+mod global;
+
+mod engine;
+
+mod registration;
+
+mod objects;
+
+mod module;
+
+mod context;
+
+mod debugging;
+
+mod generic;
+
+mod object;
+
+mod type_info;
+
+mod function;
+
+mod library;
+
+mod containers;
+
+mod system;
+
+mod builder;

@@ -1,0 +1,100 @@
+//! Makes the C header from `src/capi`, and fails if the committed one differs.
+//! `UPDATE_HEADER=1 cargo test --test header` writes it.
+
+use std::path::Path;
+
+const OPAQUE: &[(&str, &str)] = &[
+    ("Engine", "asIScriptEngine"),
+    ("Module", "asIScriptModule"),
+    ("Context", "asIScriptContext"),
+    ("Generic", "asIScriptGeneric"),
+    ("Header", "asIScriptObject"),
+    ("Class", "asITypeInfo"),
+    ("Callable", "asIScriptFunction"),
+    ("WeakFlag", "asILockableSharedBool"),
+    ("ThreadManager", "asIThreadManager"),
+    ("Array", "asIArray"),
+    ("Dictionary", "asIDictionary"),
+    ("Grid", "asIGrid"),
+    ("AnyBox", "asIAny"),
+    ("File", "asIFile"),
+    ("FileSystem", "asIFileSystem"),
+    ("Builder", "asIBuilder"),
+    ("Scheduler", "asIScheduler"),
+];
+
+/// The functions that start with one of these do not change their object.
+const READERS: &[&str] = &[
+    "Get",
+    "Is",
+    "Will",
+    "Find",
+    "Derives",
+    "Implements",
+    "AddRef",
+    "Release(",
+    "Equals",
+    "At(",
+    "Lock",
+    "Unlock",
+    "Parse",
+    "Save",
+    "Render",
+];
+
+const TOP: &str = "\
+/* The C API of angelscript_rs. Made from src/capi by `UPDATE_HEADER=1 cargo test --test header`. */";
+
+const BOTTOM: &str = "
+#if defined(__cplusplus) && defined(AS_USE_NAMESPACE)
+} /* namespace AngelScript */
+#endif
+
+#endif /* ANGELSCRIPT_RS_H */";
+
+fn generate(root: &Path) -> String {
+    let preamble = std::fs::read_to_string(root.join("src/capi/preamble.h")).unwrap();
+    let mut config = cbindgen::Config::default();
+    config.language = cbindgen::Language::C;
+    config.header =
+        Some(format!("{TOP}\n\n#ifndef ANGELSCRIPT_RS_H\n#define ANGELSCRIPT_RS_H\n\n{preamble}"));
+    config.trailer = Some(BOTTOM.into());
+    (config.no_includes, config.cpp_compat, config.usize_is_size_t) = (true, true, true);
+    (config.tab_width, config.line_length) = (4, 100);
+    config.documentation_style = cbindgen::DocumentationStyle::C99;
+    config.export.include = vec!["asSString".into()];
+    config.export.exclude = vec!["CText".into(), "ThreadManager".into()];
+    config.export.rename =
+        OPAQUE.iter().map(|(rust, c)| (rust.to_string(), c.to_string())).collect();
+    config.export.rename.insert("CText".into(), "const char *".into());
+    let bindings =
+        cbindgen::Builder::new().with_config(config).with_src(root.join("src/capi/mod.rs"));
+    let mut text = Vec::new();
+    bindings.generate().unwrap().write(&mut text);
+    let text = String::from_utf8(text)
+        .unwrap()
+        .replace("const char * ", "const char *")
+        .replace("struct asS", "asS");
+    let text = text.replace("typedef asS", "typedef struct asS");
+    text.lines().map(|line| with_mutable_object(line) + "\n").collect()
+}
+
+/// Rust lends every object as `&T`, which says nothing about whether a C function changes it.
+fn with_mutable_object(line: &str) -> String {
+    let name = line.split_once('(').map_or("", |(start, _)| start.rsplit('_').next().unwrap());
+    match READERS.iter().any(|start| format!("{name}(").starts_with(start)) {
+        true => line.to_owned(),
+        false => line.replacen("(const asI", "(asI", 1),
+    }
+}
+
+#[test]
+fn the_committed_header_is_current() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let (path, header) = (root.join("include/angelscript_rs.h"), generate(root));
+    if std::env::var_os("UPDATE_HEADER").is_some() {
+        std::fs::write(&path, &header).unwrap();
+    }
+    let is_current = std::fs::read_to_string(path).unwrap() == header;
+    assert!(is_current, "run `UPDATE_HEADER=1 cargo test --test header`");
+}
