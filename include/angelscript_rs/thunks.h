@@ -8,12 +8,14 @@
 #ifndef ANGELSCRIPT_RS_THUNKS_H
 #define ANGELSCRIPT_RS_THUNKS_H
 
+// Clearing the result's slot tells the engine that nothing was constructed there.
 #if defined(__cpp_exceptions) || defined(__EXCEPTIONS) || defined(_CPPUNWIND)
 #define AS_RS_CATCHING(call) \
     try {                    \
         return call;         \
     } catch (...) {          \
         asNativeCallThrew(); \
+        slots[kResultSlot] = 0; \
         return 0;            \
     }
 #else

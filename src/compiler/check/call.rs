@@ -272,7 +272,13 @@ impl<'a> Checker<'_, 'a> {
         self.open_defaults.push((id, index));
         let first_message = self.cx.output.diagnostics.len();
 
-        let argument = self.expr(parsed).and_then(|value| pass(self, value));
+        // A constant, as in `int &out count = 0`, makes an output optional.
+        let is_output = function.params()[index].mode == RefMode::Out;
+        let argument = self.expr(parsed).and_then(|value| {
+            let is_literal = matches!(value.kind, Kind::Const(_) | Kind::Text(_));
+            let value = if is_output && is_literal { self.pending(Pending::Discard, span) } else { value };
+            pass(self, value)
+        });
 
         self.open_defaults.pop();
         (self.scope, self.this, self.home, self.scopes.hidden) = outer;

@@ -16,6 +16,10 @@ pub fn compile_job<'a>(cx: &mut Compiler<'a>, job: Job<'a>) {
     let function = cx.registry[job.function].clone();
     let mut checker = Checker::new(cx, function, job.home);
     checker.locate(job.span);
+    if let Work::CopyConstructor | Work::CopyAssignment | Work::Factory(_) = job.work {
+        // Code without a row has its exceptions reported at its caller.
+        checker.code.body.sites[0].position = Default::default();
+    }
     checker.in_block(|checker| {
         checker.enter();
         match job.work {

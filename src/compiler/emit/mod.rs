@@ -145,7 +145,7 @@ impl Emitter<'_> {
     /// The address of what an expression names, for returning a reference.
     pub fn reference(&mut self, expr: Expr) -> Operand {
         let mark = self.mark();
-        let address = match self.evaluate(expr, Target::Anywhere) {
+        let address = match self.place(expr) {
             Value::Place(place, _) => self.address(place, false),
             value => {
                 let object = self.as_object(value, expr.ty);
