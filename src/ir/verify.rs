@@ -66,7 +66,9 @@ pub fn verify(registry: &Registry, function: &FuncDecl, body: &Body) -> Result<(
         _ => true,
     };
     require(open_tries == 0 && body.code.iter().all(jumps_well), "a jump or a 'try' has no end")?;
-    Ownership::of(registry, body).map(drop).map_err(|inconsistency| inconsistency.to_string())
+    Ownership::of(registry, body)
+        .map(drop)
+        .map_err(|found| format!("instruction {}: {}", found.index, found.problem))
 }
 
 struct Verifier<'a> {

@@ -276,7 +276,8 @@ impl<'a> Checker<'_, 'a> {
         let is_output = function.params()[index].mode == RefMode::Out;
         let argument = self.expr(parsed).and_then(|value| {
             let is_literal = matches!(value.kind, Kind::Const(_) | Kind::Text(_));
-            let value = if is_output && is_literal { self.pending(Pending::Discard, span) } else { value };
+            let value =
+                if is_output && is_literal { self.pending(Pending::Discard, span) } else { value };
             pass(self, value)
         });
 
