@@ -62,6 +62,8 @@ pub struct Compiler<'a> {
     pub overridden: FxHashSet<(TypeId, u32)>,
     /// Names whose declaration failed. Using one is no further error.
     pub broken_names: FxHashSet<&'a str>,
+    /// Those inside function bodies, which wait for their function's turn.
+    pub syntax_errors: Vec<Diagnostic>,
     /// How deep checking has recursed, over all nested functions and initialisers.
     pub depth: u32,
     sources: &'a Arena<Arc<Source>>,
@@ -90,6 +92,7 @@ impl<'a> Compiler<'a> {
             constants: Constants::default(),
             overridden: FxHashSet::default(),
             broken_names: FxHashSet::default(),
+            syntax_errors: Vec::new(),
             depth: 0,
             default_arguments: FxHashMap::default(),
             seen_instances: FxHashSet::default(),
@@ -98,6 +101,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn finish(mut self) -> Output {
+        self.output.diagnostics.append(&mut self.syntax_errors);
         let (diagnostics, warnings) =
             (&mut self.output.diagnostics, self.registry.options.warnings);
         if warnings == Warnings::Off {

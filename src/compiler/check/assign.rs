@@ -146,7 +146,8 @@ impl<'a> Checker<'_, 'a> {
                 format!("'{}=' does not apply to a handle; remove the '@'", spelling(op)),
             );
         }
-        if let Some(Pending::Property(property)) = target.pending() {
+        // Through a handle, it is the object that changes.
+        if let Some(Pending::Property(property)) = target.pending().filter(|_| !target.ty.handle) {
             return self.compound_assign_property(op, property, value, span);
         }
         let target = self.value(target)?;
@@ -239,20 +240,8 @@ impl<'a> Checker<'_, 'a> {
         let get_and_set = |this: &mut Self, object| {
             let property = Property { object, ..*property };
             let old = this.call_getter(&property, span)?;
-            if !this.decl(old.ty).is_object() {
-                let result = this.binary(op, old, value, span)?;
-                return this.call_setter(&property, result, span);
-            }
-            let copy = if old.ty.handle { old } else { this.fresh(old)? };
-            let copy = this.alloc(Node {
-                ty: if old.ty.handle { old.ty } else { Type::new(old.ty.id) },
-                ..*copy
-            });
-            this.with(copy, false, |this, copy| {
-                let effect = this.compound_assign(op, copy, value, span)?;
-                let value = this.call_setter(&property, copy, span)?;
-                Ok(this.node(Kind::Then { effect, value }, Type::VOID, span))
-            })
+            let result = this.binary(op, old, value, span)?;
+            this.call_setter(&property, result, span)
         };
         match property.object {
             Some(object) => {

@@ -6,7 +6,7 @@ use super::Checker;
 use super::stmt::Flow;
 use crate::compiler::context::{Checked, Compiler, Home, Job, Work};
 use crate::compiler::tree::Kind;
-use crate::diagnostics::Span;
+use crate::diagnostics::{Diagnostic, Span};
 use crate::ir::parameter_storage;
 use crate::ir::{Constant, Op, Place, Storage};
 use crate::syntax::ast::{self, Initializer};
@@ -23,10 +23,10 @@ pub fn compile_job<'a>(cx: &mut Compiler<'a>, job: Job<'a>) {
     checker.in_block(|checker| {
         checker.enter();
         match job.work {
-            Work::Written(body) => checker.written_body(body, job.span),
+            Work::Written(body) => checker.written_body(body),
             Work::Lambda { body, scope, around } => {
                 (checker.scope, checker.scopes.uncaptured) = (scope, around);
-                checker.written_body(body, job.span);
+                checker.written_body(body);
             }
             Work::DefaultConstructor => {
                 checker.begin_constructor(&[], job.span);
@@ -108,6 +108,8 @@ impl<'a> Checker<'_, 'a> {
             self.code.body.params.push(local);
             self.declare_parameter(param.name.as_deref(), param.ty, param.mode, local);
         }
+        // They are released first to last.
+        self.code.body.params.clone().into_iter().rev().for_each(|param| self.own(param));
     }
 
     pub(super) fn leave(&mut self) {
@@ -115,7 +117,12 @@ impl<'a> Checker<'_, 'a> {
         self.code.push(Op::Return(None));
     }
 
-    fn written_body(&mut self, body: ast::Block<'a>, span: Span) {
+    fn written_body(&mut self, body: ast::Block<'a>) {
+        let span = Span { end: body.span.start + 1, ..body.span };
+        if body.damaged {
+            let is_inside = |error: &mut Diagnostic| Arc::ptr_eq(&error.source, self.home.source) && (body.span.start..body.span.end).contains(&error.span.start);
+            return self.cx.output.diagnostics.extend(self.cx.syntax_errors.extract_if(.., is_inside));
+        }
         if self.function.role == Role::Constructor {
             self.begin_constructor(body.statements, span);
         }

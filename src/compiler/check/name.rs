@@ -27,15 +27,11 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// With `called`, things that cannot be called do not hide those that can.
+    /// With `called`, a function wins over data of the same scope.
     pub(super) fn lookup(&mut self, path: &ast::Path<'a>, called: bool) -> Checked<Named<'a>> {
         let last = path.last();
         if !path.is_qualified() {
-            if let Some(variable) = self.scopes.find(last.name.text).copied()
-                && (!called
-                    || self.primitive(variable.ty).is_none()
-                    || !self.names_a_function(path))
-            {
+            if let Some(variable) = self.scopes.find(last.name.text).copied() {
                 return self.use_variable(variable, last.name).map(Named::Value);
             }
             if let Some(this) = self.this {
@@ -65,18 +61,6 @@ impl<'a> Checker<'_, 'a> {
             })
         });
         self.global_symbol(path, &found, called)
-    }
-
-    fn names_a_function(&mut self, path: &ast::Path) -> bool {
-        let name = path.last().name.text;
-        self.this.is_some_and(|this| self.decl(this.ty).members.methods(name).next().is_some())
-            || !self
-                .resolve(|resolver| {
-                    resolver.lookup(path, |_, symbol| {
-                        matches!(symbol, Symbol::Function(_) | Symbol::Type(_))
-                    })
-                })
-                .is_empty()
     }
 
     fn own_funcdef(&self, name: &str) -> Option<TypeId> {

@@ -38,7 +38,7 @@ impl<'a> Checker<'_, 'a> {
             Some(value) if ty.is_void() => {
                 return self.fail(value.span, "a 'void' function cannot return a value");
             }
-            Some(value) if by_reference => return self.return_reference(value, ty),
+            Some(value) if by_reference => return self.return_reference(value, ty, span),
             Some(value) => {
                 let value = self.expr(value)?;
                 let value = self.convert(value, ty)?;
@@ -78,7 +78,7 @@ impl<'a> Checker<'_, 'a> {
         Ok(None)
     }
 
-    fn return_reference(&mut self, written: &'a ast::Expr<'a>, ty: Type) -> Checked<()> {
+    fn return_reference(&mut self, written: &'a ast::Expr<'a>, ty: Type, span: Span) -> Checked<()> {
         self.scopes.named_object = None;
         let value = self.checked_value(written)?;
         let value = self.referent(value, ty)?;
@@ -110,9 +110,7 @@ impl<'a> Checker<'_, 'a> {
         });
         if let Some(problem) = problem.or(uses_local) {
             let note = "a reference may be returned to a global, to a member of 'this', or to a member of an '&inout' parameter";
-            return self.fail_with(
-                value.span,
-                format!("cannot return a reference to this: {problem}"),
+            return self.fail_with(span, format!("cannot return a reference to this: {problem}"),
                 [note.to_owned()],
             );
         }

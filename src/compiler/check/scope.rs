@@ -204,6 +204,7 @@ impl<'a> Checker<'_, 'a> {
         }
         let index = self.describe_variable(Some(name.text), ty, RefMode::Value, local);
         self.code.push(Op::Enter(index));
+        self.own(local);
         let mode = RefMode::Value;
         self.add_variable(Variable {
             name: name.text,
@@ -219,7 +220,6 @@ impl<'a> Checker<'_, 'a> {
     fn add_variable(&mut self, variable: Variable<'a>) {
         let hides = self.scopes.by_name.insert(variable.name, self.scopes.variables.len());
         self.scopes.variables.push(Variable { hides, ..variable });
-        self.own(variable.local);
     }
 
     fn describe_variable(

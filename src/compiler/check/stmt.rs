@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Checker;
 use crate::compiler::context::Checked;
-use crate::compiler::tree::{Expr, Kind};
+use crate::compiler::tree::{Expr, Kind, Pending};
 use crate::compiler::walk::{self, Syntax};
 use crate::diagnostics::Span;
 use crate::ir::storage_of;
@@ -122,7 +122,10 @@ impl<'a> Checker<'_, 'a> {
                 false => self.step(operand, op == UnaryOp::PostIncrement, false, expr.span),
             }),
             ExprKind::Void => return,
-            _ => self.checked_value(expr),
+            _ => self.expr(expr).and_then(|value| match value.pending() {
+                Some(Pending::Functions(_)) => self.fail(expr.span, "this names a function without calling it; add '()'"),
+                _ => self.value(value),
+            }),
         };
         let Ok(checked) = checked else { return };
         // The outermost assignment comes last, so it disturbs no operand.
@@ -135,9 +138,9 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn variables(&mut self, variables: &'a ast::Variables<'a>, span: Span) {
-        let declared = self.variable_type(&variables.ty);
-        for (index, declarator) in variables.declarators.iter().enumerate() {
-            self.begin_statement(if index == 0 { span } else { declarator.name.span });
+        let mut declared = self.variable_type(&variables.ty);
+        for declarator in variables.declarators {
+            self.begin_statement(span);
             let name = declarator.name;
             let value = match (declared, declarator.init) {
                 (Ok(Some(ty)), init) => {
@@ -154,6 +157,8 @@ impl<'a> Checker<'_, 'a> {
             };
             match value {
                 Ok((ty, value)) => {
+                    // The first variable settles what `auto` is.
+                    declared = Ok(Some(ty));
                     let local = self.define(name, ty, value);
                     if matches!(declarator.init, Initializer::None) && self.primitive(ty).is_some()
                     {

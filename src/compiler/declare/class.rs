@@ -186,13 +186,15 @@ impl<'a> Compiler<'a> {
         let own = [(class.class, class.home)];
         for &(source, home) in own.iter().chain(&bases.mixins) {
             let is_mixin = source.kind == ast::ClassKind::Mixin;
+            // A mixin's code is compiled as if it stood in the class.
+            let in_class = Home { namespace: class.home.namespace, ..home };
             for member in source.members.unwrap_or_default() {
                 match member {
                     Item::Variables(variables) => {
                         self.declare_fields(class, variables, home, is_mixin, &mut draft)
                     }
                     Item::Function(function) => {
-                        _ = self.declare_method(class, function, home, is_mixin, &mut draft)
+                        _ = self.declare_method(class, function, in_class, is_mixin, &mut draft)
                     }
                     Item::Funcdef(function) if is_mixin => {
                         _ = self.error(home, function.name.span, "a mixin cannot declare funcdefs")
@@ -278,9 +280,7 @@ impl<'a> Compiler<'a> {
                     draft.members.push(MemberInfo {
                         index: decl.fields.len() as u32,
                         name,
-                        init: declarator.init,
-                        home,
-                    });
+                        init: declarator.init, home: Home { namespace: class.home.namespace, ..home } });
                     self.registry.attach_field(class.id, field);
                 }
             }
@@ -362,7 +362,7 @@ impl<'a> Compiler<'a> {
                 self.check_among(&function, written, home, |this, name| {
                     this.registry[class.id].members.members(name).collect()
                 })?;
-                let overridden = self.find_overridden(&function, home, span)?;
+                let overridden = self.find_overridden(&function, class.home, class.class.name.span)?;
                 if is_interface {
                     function.kind = FuncKind::Interface;
                 }

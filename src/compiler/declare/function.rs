@@ -113,7 +113,7 @@ impl<'a> Compiler<'a> {
         written: &ast::Function<'a>,
         home: Home<'a>,
     ) {
-        if let Some(body) = written.body.filter(|body| !body.damaged) {
+        if let Some(body) = written.body {
             self.jobs.push_back(Job {
                 function,
                 home,

@@ -16,7 +16,7 @@ pub use self::class::{ClassInfo, MemberInfo};
 pub use self::constants::Constants;
 use super::check::compile_job;
 use super::context::{Compiler, Home};
-use crate::diagnostics::{Severity, Source, Span};
+use crate::diagnostics::{Diagnostic, Severity, Source, Span};
 use crate::syntax::ast::{self, Item};
 use crate::types::UnitId;
 
@@ -134,6 +134,7 @@ impl<'a> Compiler<'a> {
     fn declare(&mut self, items: &[Placed<'a>]) {
         let types = self.name_types(items);
         self.define_classes(&types);
+        let members = std::mem::take(&mut self.jobs);
         for Placed { item, home } in items {
             match item {
                 Item::Function(function) => _ = self.declare_function(function, *home, true),
@@ -144,6 +145,8 @@ impl<'a> Compiler<'a> {
                 _ => {}
             }
         }
+        // Hosts compare the first error with the original's, which does methods last.
+        self.jobs.extend(members);
         self.settle_constants();
         self.compile_bodies();
     }

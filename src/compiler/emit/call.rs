@@ -15,8 +15,12 @@ impl Emitter<'_> {
         let receiver = |this: &mut Self| call.object.map(|object| this.receiver(object).pointer);
 
         let early = if call.object_first { receiver(self) } else { None };
+        let first_argument = self.mark();
         let passed: SmallVec<[Operand; 8]> =
             call.args.iter().rev().map(|arg| self.argument(arg)).collect();
+        // The object dies first, then the arguments in the order in which they were made.
+        self.code.temporaries[first_argument..].reverse();
+        self.code.temporaries[mark..].rotate_left(first_argument - mark);
         let this = if call.object_first { early } else { receiver(self) };
         let callee = match call.dispatch {
             Dispatch::Direct | Dispatch::Construct => Callee::Direct(call.function),

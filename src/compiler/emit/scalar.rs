@@ -29,7 +29,10 @@ impl Emitter<'_> {
             }
             Value::None | Value::Object(_) => unreachable!("the expression has a primitive type"),
         };
-        self.release_early(mark, None);
+        // A temporary whose member was read lives until the operator or the call that uses it ends.
+        if !matches!(expr.kind, Kind::Field { object, .. } if matches!(object.kind, Kind::Call(_)) && !object.lvalue) {
+            self.release_early(mark, None);
+        }
         operand
     }
 
