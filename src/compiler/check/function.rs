@@ -120,8 +120,15 @@ impl<'a> Checker<'_, 'a> {
     fn written_body(&mut self, body: ast::Block<'a>) {
         let span = Span { end: body.span.start + 1, ..body.span };
         if body.damaged {
-            let is_inside = |error: &mut Diagnostic| Arc::ptr_eq(&error.source, self.home.source) && (body.span.start..body.span.end).contains(&error.span.start);
-            return self.cx.output.diagnostics.extend(self.cx.syntax_errors.extract_if(.., is_inside));
+            let is_inside = |error: &mut Diagnostic| {
+                Arc::ptr_eq(&error.source, self.home.source)
+                    && (body.span.start..body.span.end).contains(&error.span.start)
+            };
+            return self
+                .cx
+                .output
+                .diagnostics
+                .extend(self.cx.syntax_errors.extract_if(.., is_inside));
         }
         if self.function.role == Role::Constructor {
             self.begin_constructor(body.statements, span);

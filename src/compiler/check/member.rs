@@ -142,7 +142,10 @@ impl<'a> Checker<'_, 'a> {
                 modifiers = Modifiers::PROTECTED;
             }
             self.check_access(modifiers, owner, &name, span)?;
-            let is_own = |class| self.registry().is_subtype(object.ty.id, class) || matches!(object.kind, Kind::View(this) if this.ty.id == class);
+            let is_own = |class| {
+                self.registry().is_subtype(object.ty.id, class)
+                    || matches!(object.kind, Kind::View(this) if this.ty.id == class)
+            };
             if !self.scope.owner.is_some_and(is_own) {
                 return self.fail(span, format!("'{name}' is protected: a subclass can use it only on objects of its own class"));
             }

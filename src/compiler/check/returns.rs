@@ -78,7 +78,12 @@ impl<'a> Checker<'_, 'a> {
         Ok(None)
     }
 
-    fn return_reference(&mut self, written: &'a ast::Expr<'a>, ty: Type, span: Span) -> Checked<()> {
+    fn return_reference(
+        &mut self,
+        written: &'a ast::Expr<'a>,
+        ty: Type,
+        span: Span,
+    ) -> Checked<()> {
         self.scopes.named_object = None;
         let value = self.checked_value(written)?;
         let value = self.referent(value, ty)?;
@@ -110,7 +115,9 @@ impl<'a> Checker<'_, 'a> {
         });
         if let Some(problem) = problem.or(uses_local) {
             let note = "a reference may be returned to a global, to a member of 'this', or to a member of an '&inout' parameter";
-            return self.fail_with(span, format!("cannot return a reference to this: {problem}"),
+            return self.fail_with(
+                span,
+                format!("cannot return a reference to this: {problem}"),
                 [note.to_owned()],
             );
         }

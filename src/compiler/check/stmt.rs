@@ -123,7 +123,9 @@ impl<'a> Checker<'_, 'a> {
             }),
             ExprKind::Void => return,
             _ => self.expr(expr).and_then(|value| match value.pending() {
-                Some(Pending::Functions(_)) => self.fail(expr.span, "this names a function without calling it; add '()'"),
+                Some(Pending::Functions(_)) => {
+                    self.fail(expr.span, "this names a function without calling it; add '()'")
+                }
                 _ => self.value(value),
             }),
         };

@@ -280,7 +280,9 @@ impl<'a> Compiler<'a> {
                     draft.members.push(MemberInfo {
                         index: decl.fields.len() as u32,
                         name,
-                        init: declarator.init, home: Home { namespace: class.home.namespace, ..home } });
+                        init: declarator.init,
+                        home: Home { namespace: class.home.namespace, ..home },
+                    });
                     self.registry.attach_field(class.id, field);
                 }
             }
@@ -362,7 +364,8 @@ impl<'a> Compiler<'a> {
                 self.check_among(&function, written, home, |this, name| {
                     this.registry[class.id].members.members(name).collect()
                 })?;
-                let overridden = self.find_overridden(&function, class.home, class.class.name.span)?;
+                let overridden =
+                    self.find_overridden(&function, class.home, class.class.name.span)?;
                 if is_interface {
                     function.kind = FuncKind::Interface;
                 }

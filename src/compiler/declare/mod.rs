@@ -125,10 +125,17 @@ impl<'a> Compiler<'a> {
         }
         let bodies: Vec<Span> =
             items[first_item..].iter().flat_map(|placed| damaged_bodies(placed.item)).collect();
-        errors.all(|error| {
+        let is_in_body = |error: &Diagnostic| {
             bodies.iter().any(|body| body.start < error.span.start && error.span.start < body.end)
-                && (error.span.end as usize) < source.text.len()
-        })
+        };
+        let is_readable =
+            errors.all(|error| is_in_body(error) && (error.span.end as usize) < source.text.len());
+        if is_readable {
+            self.syntax_errors.extend(
+                self.output.diagnostics.extract_if(first_message.., |message| is_in_body(message)),
+            );
+        }
+        is_readable
     }
 
     fn declare(&mut self, items: &[Placed<'a>]) {

@@ -30,7 +30,8 @@ impl Emitter<'_> {
             Value::None | Value::Object(_) => unreachable!("the expression has a primitive type"),
         };
         // A temporary whose member was read lives until the operator or the call that uses it ends.
-        if !matches!(expr.kind, Kind::Field { object, .. } if matches!(object.kind, Kind::Call(_)) && !object.lvalue) {
+        if !matches!(expr.kind, Kind::Field { object, .. } if matches!(object.kind, Kind::Call(_)) && !object.lvalue)
+        {
             self.release_early(mark, None);
         }
         operand

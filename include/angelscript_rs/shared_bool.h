@@ -1,0 +1,25 @@
+// asILockableSharedBool: the flag that tells weak references that their object has died. Private to <angelscript.h>.
+#ifndef ANGELSCRIPT_RS_SHARED_BOOL_H
+#define ANGELSCRIPT_RS_SHARED_BOOL_H
+
+BEGIN_AS_NAMESPACE
+
+class asILockableSharedBool {
+public:
+    int AddRef() const { return asLockableSharedBool_AddRef(self()); }
+    int Release() const { return asLockableSharedBool_Release(self()); }
+    bool Get() const { return asLockableSharedBool_Get(self()); }
+    void Set(bool value) { asLockableSharedBool_Set(self(), value); }
+    void Lock() const { asLockableSharedBool_Lock(self()); }
+    void Unlock() const { asLockableSharedBool_Unlock(self()); }
+
+protected:
+    ~asILockableSharedBool() = default;
+
+private:
+    asILockableSharedBool *self() const { return const_cast<asILockableSharedBool *>(this); }
+};
+
+END_AS_NAMESPACE
+
+#endif
