@@ -470,6 +470,12 @@ pub extern "C" fn asVariant_GetAddress(source: *const asSVariant) -> *mut c_void
     value(variant(source), |source| source.as_any().address.cast())
 }
 
+/// Reports the references that the variant owns, from inside a host type's asBEHAVE_ENUMREFS.
+#[unsafe(no_mangle)]
+pub extern "C" fn asVariant_EnumReferences(source: *const asSVariant) {
+    value(variant(source), Variant::report_references);
+}
+
 /// Releases the value, and leaves the variant empty.
 #[unsafe(no_mangle)]
 pub extern "C" fn asVariant_Clear(target: *mut asSVariant) {

@@ -196,12 +196,15 @@ pub extern "C" fn asFunction_GetDeclaration(
         param_names: includeParamNames,
     };
     value(function, |function| {
-        temporary(
-            engine_of(function)
-                .program()
-                .registry
-                .function_declaration(&written(&function.target), style),
-        )
+        let (target, program) = (function.target, engine_of(function).program());
+        let mut text = program.registry.function_declaration(&written(&target), style);
+        let behaviours =
+            target.owner.and_then(|owner| Some(&program.registry.find_type(owner.id)?.behaviours));
+        let is_list = |of: &&Behaviours| of.get(Behaviour::List) == Some(target.id);
+        if let Some(pattern) = behaviours.filter(is_list).and_then(|of| of.list_pattern.clone()) {
+            text += &format!(" {}", program.registry.list_declaration(&pattern, includeNamespace));
+        }
+        temporary(text)
     })
 }
 

@@ -41,6 +41,9 @@ pub enum Command {
         #[command(flatten)]
         setup: Setup,
         file: String,
+        /// Show the optimised intermediate form instead
+        #[arg(long)]
+        ir: bool,
     },
     /// Save a script as a module, which loads without being compiled again
     Compile {

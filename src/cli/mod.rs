@@ -46,8 +46,8 @@ pub fn run_command_line() -> ExitCode {
             let outcomes: Vec<_> = files.iter().map(check).collect();
             outcomes.into_iter().find(Result::is_err).unwrap_or(Ok(0))
         }
-        Command::Disasm { setup, file } => {
-            Session::with(setup, |session| session.disassemble(file))
+        Command::Disasm { setup, file, ir } => {
+            Session::with(setup, |session| session.disassemble(file, *ir))
         }
         Command::Compile { setup, file, output, strip } => {
             Session::with(setup, |session| session.compile(file, output, *strip))

@@ -176,15 +176,15 @@ impl Session<'_> {
         }
     }
 
-    pub fn disassemble(&self, file: &str) -> Exit {
+    pub fn disassemble(&self, file: &str, as_ir: bool) -> Exit {
+        let list = if as_ir { vm::print_ir } else { vm::disassemble };
         let units = self.load(file)?.state().units.clone();
         let functions: Vec<_> = units
             .iter()
             .flat_map(|unit| self.engine.program().registry[*unit].functions.clone())
             .collect();
         for id in functions {
-            let (name, code) =
-                (self.engine.program().function(id), vm::disassemble(&self.engine.runtime, id));
+            let (name, code) = (self.engine.program().function(id), list(&self.engine.runtime, id));
             if !code.is_empty() {
                 let name = self.engine.program().registry.show_function(&name.decl);
                 print(format!("{name}\n{code}\n").as_bytes());

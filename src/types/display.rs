@@ -47,6 +47,20 @@ impl Registry {
         text
     }
 
+    /// A list factory's pattern as the host API writes it.
+    pub fn list_declaration(&self, pattern: &ListPattern, namespaces: bool) -> String {
+        let show = |item| self.list_declaration(item, namespaces);
+        match pattern {
+            ListPattern::Group(items) => {
+                format!("{{{}}}", items.iter().map(show).collect::<Vec<_>>().join(", "))
+            }
+            ListPattern::Repeat { same, item } => {
+                format!("repeat{} {}", if *same { "_same" } else { "" }, show(item))
+            }
+            ListPattern::Value(ty) => self.type_declaration(*ty, namespaces),
+        }
+    }
+
     /// A function as the host API writes it.
     pub fn function_declaration(&self, function: &FuncDecl, style: DeclStyle) -> String {
         let mut text = String::new();

@@ -413,6 +413,18 @@ impl Variant {
         }
     }
 
+    /// As `trace`, for a variant inside one of the host's collectable objects.
+    pub fn report_references(&self) {
+        match self.object() {
+            // SAFETY: the variant owns the value.
+            Some((value, class)) if class.lifetime == Lifetime::Value => unsafe {
+                class.forward_references(value)
+            },
+            Some((object, class)) if !object.is_null() => class.runtime().collector.report(object),
+            _ => {}
+        }
+    }
+
     pub fn trace(&self, tracer: &mut Tracer) {
         if let Some((object, class)) = self.object() {
             // SAFETY: the variant owns it.

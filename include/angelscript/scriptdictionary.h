@@ -1,0 +1,146 @@
+// The script types 'dictionary' and 'dictionaryValue'.
+#ifndef ANGELSCRIPT_RS_ADDON_SCRIPTDICTIONARY_H
+#define ANGELSCRIPT_RS_ADDON_SCRIPTDICTIONARY_H
+
+#include "../angelscript_rs/addon_support.h"
+#include "scriptarray.h"
+
+typedef std::string dictKey_t;
+
+BEGIN_AS_NAMESPACE
+
+class CScriptDictValue {
+public:
+    CScriptDictValue() : value() {}
+    CScriptDictValue(asIScriptEngine *engine, void *address, int typeId) : value() { Set(engine, address, typeId); }
+    CScriptDictValue(const CScriptDictValue &other) : value() { *this = other; }
+    ~CScriptDictValue() { asVariant_Clear(&value); }
+
+    CScriptDictValue &operator=(const CScriptDictValue &other) {
+        asVariant_Assign(&value, &other.value);
+        return *this;
+    }
+
+    void Set(asIScriptEngine *engine, void *address, int typeId) { asVariant_Set(engine, &value, address, typeId); }
+    void Set(asIScriptEngine *engine, const asINT64 &number) { asVariant_Set(engine, &value, &number, asTYPEID_INT64); }
+    void Set(asIScriptEngine *engine, const double &number) { asVariant_Set(engine, &value, &number, asTYPEID_DOUBLE); }
+    void Set(asIScriptEngine *, CScriptDictValue &other) { *this = other; }
+
+    bool Get(asIScriptEngine *engine, void *address, int typeId) const { return asVariant_Get(engine, &value, address, typeId, true); }
+    bool Get(asIScriptEngine *engine, asINT64 &number) const { return Get(engine, &number, asTYPEID_INT64); }
+    bool Get(asIScriptEngine *engine, double &number) const { return Get(engine, &number, asTYPEID_DOUBLE); }
+
+    const void *GetAddressOfValue() const { return asVariant_GetAddress(&value); }
+    int GetTypeId() const { return asVariant_GetTypeId(&value); }
+    void FreeValue(asIScriptEngine *) { asVariant_Clear(&value); }
+    void EnumReferences(asIScriptEngine *) { asVariant_EnumReferences(&value); }
+
+private:
+    asSVariant value;
+};
+
+class CScriptDictionary : public as_detail::BuiltIn<asIDictionary> {
+public:
+    // Valid until a key is added or deleted.
+    class CIterator {
+    public:
+        void operator++() { index++; }
+        void operator++(int) { index++; }
+        CIterator &operator*() { return *this; }
+        bool operator==(const CIterator &other) const { return index == other.index; }
+        bool operator!=(const CIterator &other) const { return index != other.index; }
+
+        // The text is the iterator's own copy.
+        const dictKey_t &GetKey() const {
+            const char *bytes = "";
+            size_t length = 0;
+            asDictionary_GetItem(dictionary->self(), index, &bytes, &length);
+            if (key.compare(0, key.size(), bytes, length) != 0) key.assign(bytes, length);
+            return key;
+        }
+        int GetTypeId() const { return item().GetTypeId(); }
+        bool GetValue(asINT64 &number) const { return item().Get(dictionary->engine(), number); }
+        bool GetValue(double &number) const { return item().Get(dictionary->engine(), number); }
+        bool GetValue(void *address, int typeId) const { return item().Get(dictionary->engine(), address, typeId); }
+        const void *GetAddressOfValue() const { return item().GetAddressOfValue(); }
+
+    private:
+        friend class CScriptDictionary;
+
+        CIterator(const CScriptDictionary *owner, asUINT position) : dictionary(owner), index(position) {}
+        const CScriptDictValue &item() const { return *valueOf(asDictionary_GetItem(dictionary->self(), index, nullptr, nullptr)); }
+
+        const CScriptDictionary *dictionary;
+        asUINT index;
+        mutable dictKey_t key;
+    };
+
+    static CScriptDictionary *Create(asIScriptEngine *engine) { return reinterpret_cast<CScriptDictionary *>(asDictionary_Create(engine)); }
+    // From an initialisation list, while a script runs.
+    static CScriptDictionary *Create(asBYTE *list) {
+        return reinterpret_cast<CScriptDictionary *>(asDictionary_CreateFromList(asContext_GetEngine(asGetActiveContext()), list));
+    }
+
+    void AddRef() const { BuiltIn::AddRef(); }
+    void Release() const { BuiltIn::Release(); }
+
+    CScriptDictionary &operator=(const CScriptDictionary &other) {
+        asDictionary_Assign(self(), other.self());
+        return *this;
+    }
+
+    void Set(const dictKey_t &key, void *address, int typeId) { store(key, address, typeId); }
+    void Set(const dictKey_t &key, const asINT64 &number) { store(key, &number, asTYPEID_INT64); }
+    void Set(const dictKey_t &key, const double &number) { store(key, &number, asTYPEID_DOUBLE); }
+
+    bool Get(const dictKey_t &key, void *address, int typeId) const { return asVariant_Get(engine(), lookUp(key), address, typeId, true); }
+    bool Get(const dictKey_t &key, asINT64 &number) const { return Get(key, &number, asTYPEID_INT64); }
+    bool Get(const dictKey_t &key, double &number) const { return Get(key, &number, asTYPEID_DOUBLE); }
+
+    CScriptDictValue *operator[](const dictKey_t &key) { return valueOf(asDictionary_Insert(self(), key.data(), key.size())); }
+    const CScriptDictValue *operator[](const dictKey_t &key) const {
+        if (!Exists(key)) asContext_SetException(asGetActiveContext(), "Invalid access to non-existing value", true);
+        return valueOf(lookUp(key));
+    }
+
+    int GetTypeId(const dictKey_t &key) const { return Exists(key) ? asVariant_GetTypeId(lookUp(key)) : -1; }
+    bool Exists(const dictKey_t &key) const { return lookUp(key) != nullptr; }
+    bool IsEmpty() const { return GetSize() == 0; }
+    asUINT GetSize() const { return asDictionary_GetSize(self()); }
+    bool Delete(const dictKey_t &key) { return asDictionary_Delete(self(), key.data(), key.size()); }
+    void DeleteAll() { asDictionary_DeleteAll(self()); }
+    CScriptArray *GetKeys() const { return reinterpret_cast<CScriptArray *>(asDictionary_GetKeys(self())); }
+
+    CIterator begin() const { return CIterator(this, 0); }
+    CIterator end() const { return CIterator(this, GetSize()); }
+    CIterator find(const dictKey_t &key) const {
+        const int index = asDictionary_GetIndex(self(), key.data(), key.size());
+        return index < 0 ? end() : CIterator(this, static_cast<asUINT>(index));
+    }
+
+private:
+    ~CScriptDictionary() {}
+
+    static CScriptDictValue *valueOf(asSVariant *variant) { return reinterpret_cast<CScriptDictValue *>(variant); }
+    asSVariant *lookUp(const dictKey_t &key) const { return asDictionary_Find(self(), key.data(), key.size()); }
+    void store(const dictKey_t &key, const void *address, int typeId) { asVariant_Set(engine(), asDictionary_Insert(self(), key.data(), key.size()), address, typeId); }
+};
+
+// The string and the array must be registered.
+inline void RegisterScriptDictionary(asIScriptEngine *engine) {
+    as_detail::useStdString(engine);
+    asLibrary_RegisterDictionary(engine);
+#if defined(AS_USE_STLNAMES) && AS_USE_STLNAMES == 1
+    engine->RegisterObjectMethod("dictionary", "bool empty() const", asMETHOD(CScriptDictionary, IsEmpty), asCALL_THISCALL);
+    engine->RegisterObjectMethod("dictionary", "uint size() const", asMETHOD(CScriptDictionary, GetSize), asCALL_THISCALL);
+    engine->RegisterObjectMethod("dictionary", "void erase(const string &in)", asMETHOD(CScriptDictionary, Delete), asCALL_THISCALL);
+    engine->RegisterObjectMethod("dictionary", "void clear()", asMETHOD(CScriptDictionary, DeleteAll), asCALL_THISCALL);
+#endif
+}
+
+inline void RegisterScriptDictionary_Native(asIScriptEngine *engine) { RegisterScriptDictionary(engine); }
+inline void RegisterScriptDictionary_Generic(asIScriptEngine *engine) { RegisterScriptDictionary(engine); }
+
+END_AS_NAMESPACE
+
+#endif

@@ -1,0 +1,15 @@
+// The scripts' maths functions.
+#ifndef ANGELSCRIPT_RS_ADDON_SCRIPTMATH_H
+#define ANGELSCRIPT_RS_ADDON_SCRIPTMATH_H
+
+#include <angelscript.h>
+
+BEGIN_AS_NAMESPACE
+
+inline void RegisterScriptMath(asIScriptEngine *engine) { asLibrary_RegisterMath(engine); }
+inline void RegisterScriptMath_Native(asIScriptEngine *engine) { RegisterScriptMath(engine); }
+inline void RegisterScriptMath_Generic(asIScriptEngine *engine) { RegisterScriptMath(engine); }
+
+END_AS_NAMESPACE
+
+#endif
