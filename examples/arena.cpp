@@ -25,7 +25,8 @@ namespace {
 // The host owns its fighters, so scripts do not count them.
 struct Fighter {
     explicit Fighter(asITypeInfo *type)
-        : name(type->GetName()), tactic(static_cast<asIScriptObject *>(type->GetEngine()->CreateScriptObject(type))) {}
+        : name(type->GetName()),
+          tactic(static_cast<asIScriptObject *>(type->GetEngine()->CreateScriptObject(type))) {}
     Fighter(const Fighter &) = delete;
     ~Fighter() {
         if (tactic) tactic->Release();
@@ -44,7 +45,9 @@ struct Fighter {
 
 void say(const std::string &text) { std::cout << text << "\n"; }
 
-void report(const asSMessageInfo *message, void *) { std::cerr << message->section << ":" << message->row << ": " << message->message << "\n"; }
+void report(const asSMessageInfo *message, void *) {
+    std::cerr << message->section << ":" << message->row << ": " << message->message << "\n";
+}
 
 void registerArena(asIScriptEngine *engine) {
     RegisterStdString(engine);
@@ -54,7 +57,8 @@ void registerArena(asIScriptEngine *engine) {
     engine->RegisterObjectProperty("Fighter", "const string name", asOFFSET(Fighter, name));
     engine->RegisterObjectProperty("Fighter", "const int health", asOFFSET(Fighter, health));
     engine->RegisterObjectMethod("Fighter", "void heal(int)", asMETHOD(Fighter, heal), asCALL_THISCALL);
-    engine->RegisterObjectMethod("Fighter", "void hit(const Fighter@, int)", asMETHOD(Fighter, hit), asCALL_THISCALL);
+    engine->RegisterObjectMethod("Fighter", "void hit(const Fighter@, int)", asMETHOD(Fighter, hit),
+                                 asCALL_THISCALL);
     engine->RegisterInterface("Tactic");
     engine->RegisterInterfaceMethod("Tactic", "void act(Fighter@ self, Fighter@ enemy)");
 }
@@ -86,7 +90,8 @@ bool play(asIScriptEngine *engine, const char *script) {
     std::vector<std::unique_ptr<Fighter>> fighters;
     for (asUINT index = 0; index < builder.GetModule()->GetObjectTypeCount(); index++) {
         asITypeInfo *type = builder.GetModule()->GetObjectTypeByIndex(index);
-        if (builder.GetMetadataForType(type->GetTypeId()) == std::vector<std::string>{"fighter"}) fighters.emplace_back(new Fighter(type));
+        if (builder.GetMetadataForType(type->GetTypeId()) == std::vector<std::string>{"fighter"})
+            fighters.emplace_back(new Fighter(type));
     }
     return fighters.size() == 2 && duel(engine, fighters[0].get(), fighters[1].get());
 }

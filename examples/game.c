@@ -24,7 +24,9 @@ typedef struct {
 } Vec2;
 
 static void vec2Construct(Vec2 *self, float x, float y) { *self = (Vec2){x, y}; }
-static Vec2 vec2Subtract(const Vec2 *self, Vec2 other) { return (Vec2){self->x - other.x, self->y - other.y}; }
+static Vec2 vec2Subtract(const Vec2 *self, Vec2 other) {
+    return (Vec2){self->x - other.x, self->y - other.y};
+}
 static Vec2 vec2Scale(const Vec2 *self, float factor) { return (Vec2){self->x * factor, self->y * factor}; }
 static float vec2Length(const Vec2 *self) { return hypotf(self->x, self->y); }
 
@@ -73,7 +75,9 @@ static void subscribe(asIScriptFunction *handler) {
     }
 }
 
-static void logLine(const asSString *text) { printf("tick %d: %s\n", tick, asString_GetData(engine, text, NULL)); }
+static void logLine(const asSString *text) {
+    printf("tick %d: %s\n", tick, asString_GetData(engine, text, NULL));
+}
 
 static void report(const asSMessageInfo *message, void *unused) {
     (void)unused;
@@ -86,23 +90,33 @@ static void registerGame(void) {
     asEngine_RegisterObjectType(engine, "vec2", sizeof(Vec2), twoFloats);
     asEngine_RegisterObjectProperty(engine, "vec2", "float x", offsetof(Vec2, x), 0, false);
     asEngine_RegisterObjectProperty(engine, "vec2", "float y", offsetof(Vec2, y), 0, false);
-    asEngine_RegisterObjectBehaviour(engine, "vec2", asBEHAVE_CONSTRUCT, "void f(float, float)", asFUNCTION(vec2Construct), objectFirst, NULL);
-    asEngine_RegisterObjectMethod(engine, "vec2", "vec2 opSub(vec2) const", asFUNCTION(vec2Subtract), objectFirst, NULL);
-    asEngine_RegisterObjectMethod(engine, "vec2", "vec2 opMul(float) const", asFUNCTION(vec2Scale), objectFirst, NULL);
-    asEngine_RegisterObjectMethod(engine, "vec2", "vec2 &opAddAssign(vec2)", asFUNCTION(vec2AddAssign), objectFirst, NULL);
-    asEngine_RegisterObjectMethod(engine, "vec2", "float length() const", asFUNCTION(vec2Length), objectFirst, NULL);
+    asEngine_RegisterObjectBehaviour(engine, "vec2", asBEHAVE_CONSTRUCT, "void f(float, float)",
+                                     asFUNCTION(vec2Construct), objectFirst, NULL);
+    asEngine_RegisterObjectMethod(engine, "vec2", "vec2 opSub(vec2) const", asFUNCTION(vec2Subtract),
+                                  objectFirst, NULL);
+    asEngine_RegisterObjectMethod(engine, "vec2", "vec2 opMul(float) const", asFUNCTION(vec2Scale),
+                                  objectFirst, NULL);
+    asEngine_RegisterObjectMethod(engine, "vec2", "vec2 &opAddAssign(vec2)", asFUNCTION(vec2AddAssign),
+                                  objectFirst, NULL);
+    asEngine_RegisterObjectMethod(engine, "vec2", "float length() const", asFUNCTION(vec2Length), objectFirst,
+                                  NULL);
 
     asEngine_RegisterObjectType(engine, "Entity", 0, asOBJ_REF);
-    asEngine_RegisterObjectBehaviour(engine, "Entity", asBEHAVE_ADDREF, "void f()", asFUNCTION(entityAddRef), objectFirst, NULL);
-    asEngine_RegisterObjectBehaviour(engine, "Entity", asBEHAVE_RELEASE, "void f()", asFUNCTION(entityRelease), objectFirst, NULL);
+    asEngine_RegisterObjectBehaviour(engine, "Entity", asBEHAVE_ADDREF, "void f()", asFUNCTION(entityAddRef),
+                                     objectFirst, NULL);
+    asEngine_RegisterObjectBehaviour(engine, "Entity", asBEHAVE_RELEASE, "void f()",
+                                     asFUNCTION(entityRelease), objectFirst, NULL);
     asEngine_RegisterObjectProperty(engine, "Entity", "const string name", offsetof(Entity, name), 0, false);
     asEngine_RegisterObjectProperty(engine, "Entity", "vec2 position", offsetof(Entity, position), 0, false);
     asEngine_RegisterObjectProperty(engine, "Entity", "bool alive", offsetof(Entity, alive), 0, false);
 
     asEngine_RegisterFuncdef(engine, "bool TickHandler(float seconds)");
-    asEngine_RegisterGlobalFunction(engine, "Entity@ spawn(const string &in, vec2)", asFUNCTION(spawn), asCALL_CDECL, NULL);
-    asEngine_RegisterGlobalFunction(engine, "void subscribe(TickHandler@)", asFUNCTION(subscribe), asCALL_CDECL, NULL);
-    asEngine_RegisterGlobalFunction(engine, "void log(const string &in)", asFUNCTION(logLine), asCALL_CDECL, NULL);
+    asEngine_RegisterGlobalFunction(engine, "Entity@ spawn(const string &in, vec2)", asFUNCTION(spawn),
+                                    asCALL_CDECL, NULL);
+    asEngine_RegisterGlobalFunction(engine, "void subscribe(TickHandler@)", asFUNCTION(subscribe),
+                                    asCALL_CDECL, NULL);
+    asEngine_RegisterGlobalFunction(engine, "void log(const string &in)", asFUNCTION(logLine), asCALL_CDECL,
+                                    NULL);
 }
 
 static bool execute(asIScriptContext *context) {
@@ -123,7 +137,8 @@ static bool play(asIScriptModule *module) {
             healthy = execute(context);
             if (asContext_GetReturnByte(context)) continue;
             asFunction_Release(handlers[index]);
-            memmove(&handlers[index], &handlers[index + 1], (size_t)(--handlerCount - index) * sizeof *handlers);
+            memmove(&handlers[index], &handlers[index + 1],
+                    (size_t)(--handlerCount - index) * sizeof *handlers);
             index--;
         }
     }

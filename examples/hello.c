@@ -15,7 +15,8 @@ int main(void) {
     engine = asCreateScriptEngine(ANGELSCRIPT_VERSION);
     asEngine_SetMessageCallback(engine, asFUNCTION(report), NULL, asCALL_CDECL);
     asLibrary_RegisterAll(engine);
-    asEngine_RegisterGlobalFunction(engine, "void print(const string &in)", asFUNCTION(print), asCALL_CDECL, NULL);
+    asEngine_RegisterGlobalFunction(engine, "void print(const string &in)", asFUNCTION(print), asCALL_CDECL,
+                                    NULL);
 
     asIScriptModule *module = asEngine_GetModule(engine, "hello", asGM_ALWAYS_CREATE);
     asModule_AddScriptSection(module, "hello.as", "void greet(int n) { print('Hello, world ' + n); }", 0, 0);

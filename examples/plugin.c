@@ -9,5 +9,6 @@ static asUINT greatestCommonDivisor(asUINT a, asUINT b) {
 }
 
 int asPlugin_Register(asIScriptEngine *engine) {
-    return asEngine_RegisterGlobalFunction(engine, "uint gcd(uint, uint)", asFUNCTION(greatestCommonDivisor), asCALL_CDECL, NULL);
+    return asEngine_RegisterGlobalFunction(engine, "uint gcd(uint, uint)", asFUNCTION(greatestCommonDivisor),
+                                           asCALL_CDECL, NULL);
 }

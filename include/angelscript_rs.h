@@ -2183,6 +2183,9 @@ asITypeInfo *asVariant_GetType(const asSVariant *source);
 // The address of the stored primitive, handle or object.
 void *asVariant_GetAddress(const asSVariant *source);
 
+// Reports the references that the variant owns, from inside a host type's asBEHAVE_ENUMREFS.
+void asVariant_EnumReferences(const asSVariant *source);
+
 // Releases the value, and leaves the variant empty.
 void asVariant_Clear(asSVariant *target);
 

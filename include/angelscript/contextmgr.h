@@ -27,14 +27,20 @@ public:
     void RegisterCoRoutineSupport(asIScriptEngine *engine) { asLibrary_RegisterCoRoutines(engine); }
 
     // The context is prepared. One that is kept goes to DoneWithContext after it has ended.
-    asIScriptContext *AddContext(asIScriptEngine *, asIScriptFunction *function, bool keep = false) { return asScheduler_AddContext(scheduler, function, keep); }
+    asIScriptContext *AddContext(asIScriptEngine *, asIScriptFunction *function, bool keep = false) {
+        return asScheduler_AddContext(scheduler, function, keep);
+    }
     void DoneWithContext(asIScriptContext *context) { context->GetEngine()->ReturnContext(context); }
-    asIScriptContext *AddContextForCoRoutine(asIScriptContext *current, asIScriptFunction *function) { return asScheduler_AddCoRoutine(scheduler, current, function); }
+    asIScriptContext *AddContextForCoRoutine(asIScriptContext *current, asIScriptFunction *function) {
+        return asScheduler_AddCoRoutine(scheduler, current, function);
+    }
 
     // Gives each script that is awake one turn, and returns how many remain.
     int ExecuteScripts() { return asScheduler_Tick(scheduler); }
 
-    void SetSleeping(asIScriptContext *context, asUINT milliseconds) { asScheduler_SetSleeping(scheduler, context, milliseconds); }
+    void SetSleeping(asIScriptContext *context, asUINT milliseconds) {
+        asScheduler_SetSleeping(scheduler, context, milliseconds);
+    }
     void NextCoRoutine() { asScheduler_NextCoRoutine(scheduler); }
     void AbortAll() { asScheduler_AbortAll(scheduler); }
 

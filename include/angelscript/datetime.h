@@ -26,8 +26,12 @@ public:
     asUINT getWeekDay() const { return calendar().weekDay; }
 
     // False, and no change, if there is no such moment.
-    bool setDate(asUINT year, asUINT month, asUINT day) { return change(year, month, day, getHour(), getMinute(), getSecond()); }
-    bool setTime(asUINT hour, asUINT minute, asUINT second) { return change(getYear(), getMonth(), getDay(), hour, minute, second); }
+    bool setDate(asUINT year, asUINT month, asUINT day) {
+        return change(year, month, day, getHour(), getMinute(), getSecond());
+    }
+    bool setTime(asUINT hour, asUINT minute, asUINT second) {
+        return change(getYear(), getMonth(), getDay(), hour, minute, second);
+    }
 
     asINT64 operator-(const CDateTime &other) const { return seconds - other.seconds; }
     CDateTime operator+(asINT64 amount) const { return CDateTime(*this) += amount; }
@@ -51,7 +55,8 @@ private:
     bool change(asUINT year, asUINT month, asUINT day, asUINT hour, asUINT minute, asUINT second) {
         const CDateTime moment(year, month, day, hour, minute, second);
         const asSCalendar got = moment.calendar();
-        const bool exists = got.year == year && got.month == month && got.day == day && got.hour == hour && got.minute == minute && got.second == second;
+        const bool exists = got.year == year && got.month == month && got.day == day && got.hour == hour &&
+                            got.minute == minute && got.second == second;
         if (exists) *this = moment;
         return exists;
     }

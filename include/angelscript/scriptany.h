@@ -9,23 +9,31 @@ BEGIN_AS_NAMESPACE
 // Made with `new`, after RegisterScriptAny, and ended with Release.
 class CScriptAny : public as_detail::BuiltIn<asIAny> {
 public:
-    static void *operator new(size_t) noexcept { return as_detail::EngineForNew<CScriptAny>::create(asAny_Create); }
+    static void *operator new(size_t) noexcept {
+        return as_detail::EngineForNew<CScriptAny>::create(asAny_Create);
+    }
     static void operator delete(void *any) { asBuiltIn_Release(any); }
 
     CScriptAny(asIScriptEngine *) {}
-    CScriptAny(void *address, int typeId, asIScriptEngine *owner) { asVariant_Set(owner, value(), address, typeId); }
+    CScriptAny(void *address, int typeId, asIScriptEngine *owner) {
+        asVariant_Set(owner, value(), address, typeId);
+    }
 
     CScriptAny &operator=(const CScriptAny &other) {
         CopyFrom(&other);
         return *this;
     }
-    int CopyFrom(const CScriptAny *other) { return other ? asVariant_Assign(value(), other->value()) : int(asINVALID_ARG); }
+    int CopyFrom(const CScriptAny *other) {
+        return other ? asVariant_Assign(value(), other->value()) : int(asINVALID_ARG);
+    }
 
     void Store(void *address, int typeId) { asVariant_Set(engine(), value(), address, typeId); }
     void Store(asINT64 &number) { Store(&number, asTYPEID_INT64); }
     void Store(double &number) { Store(&number, asTYPEID_DOUBLE); }
 
-    bool Retrieve(void *address, int typeId) const { return asVariant_Get(engine(), value(), address, typeId, false); }
+    bool Retrieve(void *address, int typeId) const {
+        return asVariant_Get(engine(), value(), address, typeId, false);
+    }
     bool Retrieve(asINT64 &number) const { return Retrieve(&number, asTYPEID_INT64); }
     bool Retrieve(double &number) const { return Retrieve(&number, asTYPEID_DOUBLE); }
 

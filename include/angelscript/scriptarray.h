@@ -14,8 +14,12 @@ public:
 
     static CScriptArray *Create(asITypeInfo *type) { return Create(type, 0, nullptr); }
     static CScriptArray *Create(asITypeInfo *type, asUINT length) { return Create(type, length, nullptr); }
-    static CScriptArray *Create(asITypeInfo *type, asUINT length, void *fill) { return reinterpret_cast<CScriptArray *>(asArray_Create(type, length, fill)); }
-    static CScriptArray *Create(asITypeInfo *type, void *list) { return reinterpret_cast<CScriptArray *>(asArray_CreateFromList(type, list)); }
+    static CScriptArray *Create(asITypeInfo *type, asUINT length, void *fill) {
+        return reinterpret_cast<CScriptArray *>(asArray_Create(type, length, fill));
+    }
+    static CScriptArray *Create(asITypeInfo *type, void *list) {
+        return reinterpret_cast<CScriptArray *>(asArray_CreateFromList(type, list));
+    }
 
     void AddRef() const { BuiltIn::AddRef(); }
     void Release() const { BuiltIn::Release(); }
@@ -41,7 +45,9 @@ public:
     bool operator==(const CScriptArray &other) const { return asArray_Equals(self(), other.self()); }
 
     void InsertAt(asUINT index, void *value) { asArray_InsertAt(self(), index, value); }
-    void InsertAt(asUINT index, const CScriptArray &other) { asArray_InsertArray(self(), index, other.self()); }
+    void InsertAt(asUINT index, const CScriptArray &other) {
+        asArray_InsertArray(self(), index, other.self());
+    }
     void InsertLast(void *value) { InsertAt(GetSize(), value); }
     void RemoveAt(asUINT index) { asArray_RemoveAt(self(), index); }
     void RemoveLast() { RemoveAt(GetSize() - 1); }
@@ -52,13 +58,19 @@ public:
     void SortAsc(asUINT start, asUINT count) { Sort(start, count, true); }
     void SortDesc(asUINT start, asUINT count) { Sort(start, count, false); }
     void Sort(asUINT start, asUINT count, bool ascending) { asArray_Sort(self(), start, count, ascending); }
-    void Sort(asIScriptFunction *less, asUINT start, asUINT count) { asArray_SortBy(self(), less, start, count); }
+    void Sort(asIScriptFunction *less, asUINT start, asUINT count) {
+        asArray_SortBy(self(), less, start, count);
+    }
     void Reverse() { asArray_Reverse(self()); }
 
     int Find(const void *value) const { return Find(0, value); }
-    int Find(asUINT start, const void *value) const { return (std::max)(-1, asArray_Find(self(), start, value)); }
+    int Find(asUINT start, const void *value) const {
+        return (std::max)(-1, asArray_Find(self(), start, value));
+    }
     int FindByRef(const void *value) const { return FindByRef(0, value); }
-    int FindByRef(asUINT start, const void *value) const { return (std::max)(-1, asArray_FindByRef(self(), start, value)); }
+    int FindByRef(asUINT start, const void *value) const {
+        return (std::max)(-1, asArray_FindByRef(self(), start, value));
+    }
 
 private:
     ~CScriptArray() {}
@@ -74,8 +86,10 @@ inline void RegisterScriptArray(asIScriptEngine *engine, bool defaultArray) {
     alias("bool empty() const", asMETHOD(CScriptArray, IsEmpty));
     alias("void push_back(const T&in)", asMETHOD(CScriptArray, InsertLast));
     alias("void pop_back()", asMETHOD(CScriptArray, RemoveLast));
-    alias("void insert(uint index, const T&in value)", asMETHODPR(CScriptArray, InsertAt, (asUINT, void *), void));
-    alias("void insert(uint index, const array<T>& arr)", asMETHODPR(CScriptArray, InsertAt, (asUINT, const CScriptArray &), void));
+    alias("void insert(uint index, const T&in value)",
+          asMETHODPR(CScriptArray, InsertAt, (asUINT, void *), void));
+    alias("void insert(uint index, const array<T>& arr)",
+          asMETHODPR(CScriptArray, InsertAt, (asUINT, const CScriptArray &), void));
     alias("void erase(uint)", asMETHOD(CScriptArray, RemoveAt));
 #endif
 }

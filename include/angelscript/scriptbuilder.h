@@ -24,7 +24,8 @@ BEGIN_AS_NAMESPACE
 class CScriptBuilder;
 
 // A negative result of either is an error.
-typedef int (*INCLUDECALLBACK_t)(const char *include, const char *from, CScriptBuilder *builder, void *userParam);
+typedef int (*INCLUDECALLBACK_t)(const char *include, const char *from, CScriptBuilder *builder,
+                                 void *userParam);
 typedef int (*PRAGMACALLBACK_t)(const std::string &pragmaText, CScriptBuilder &builder, void *userParam);
 
 // Copies share one builder.
@@ -38,8 +39,12 @@ public:
     }
 
     // These two return 1, or 0 if the section was added before. A file's section is its absolute path.
-    int AddSectionFromFile(const char *path) { return path ? asBuilder_AddSectionFromFile(withCallbacks(), absolute(path).c_str()) : int(asINVALID_ARG); }
-    int AddSectionFromMemory(const char *name, const char *code, unsigned int length = 0, int lineOffset = 0) {
+    int AddSectionFromFile(const char *path) {
+        return path ? asBuilder_AddSectionFromFile(withCallbacks(), absolute(path).c_str())
+                    : int(asINVALID_ARG);
+    }
+    int AddSectionFromMemory(const char *name, const char *code, unsigned int length = 0,
+                             int lineOffset = 0) {
         return asBuilder_AddSectionFromMemory(withCallbacks(), name, code, length, lineOffset);
     }
 
@@ -64,11 +69,21 @@ public:
         return name ? name : "";
     }
 
-    std::vector<std::string> GetMetadataForType(int typeId) { return blocks(asBuilder_GetMetadataForType, typeId); }
-    std::vector<std::string> GetMetadataForFunc(asIScriptFunction *function) { return blocks(asBuilder_GetMetadataForFunction, function); }
-    std::vector<std::string> GetMetadataForVar(int index) { return blocks(asBuilder_GetMetadataForVar, static_cast<asUINT>(index)); }
-    std::vector<std::string> GetMetadataForTypeProperty(int typeId, int index) { return blocks(asBuilder_GetMetadataForTypeProperty, typeId, static_cast<asUINT>(index)); }
-    std::vector<std::string> GetMetadataForTypeMethod(int, asIScriptFunction *method) { return GetMetadataForFunc(method); }
+    std::vector<std::string> GetMetadataForType(int typeId) {
+        return blocks(asBuilder_GetMetadataForType, typeId);
+    }
+    std::vector<std::string> GetMetadataForFunc(asIScriptFunction *function) {
+        return blocks(asBuilder_GetMetadataForFunction, function);
+    }
+    std::vector<std::string> GetMetadataForVar(int index) {
+        return blocks(asBuilder_GetMetadataForVar, static_cast<asUINT>(index));
+    }
+    std::vector<std::string> GetMetadataForTypeProperty(int typeId, int index) {
+        return blocks(asBuilder_GetMetadataForTypeProperty, typeId, static_cast<asUINT>(index));
+    }
+    std::vector<std::string> GetMetadataForTypeMethod(int, asIScriptFunction *method) {
+        return GetMetadataForFunc(method);
+    }
 
 private:
     static std::string absolute(const char *path) {
@@ -97,7 +112,8 @@ private:
 
     template <class Getter, class... Keys> std::vector<std::string> blocks(Getter get, Keys... keys) {
         std::vector<std::string> texts;
-        while (const char *text = get(builder.get(), keys..., static_cast<asUINT>(texts.size()))) texts.push_back(text);
+        while (const char *text = get(builder.get(), keys..., static_cast<asUINT>(texts.size())))
+            texts.push_back(text);
         return texts;
     }
 

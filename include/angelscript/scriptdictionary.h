@@ -12,7 +12,9 @@ BEGIN_AS_NAMESPACE
 class CScriptDictValue {
 public:
     CScriptDictValue() : value() {}
-    CScriptDictValue(asIScriptEngine *engine, void *address, int typeId) : value() { Set(engine, address, typeId); }
+    CScriptDictValue(asIScriptEngine *engine, void *address, int typeId) : value() {
+        Set(engine, address, typeId);
+    }
     CScriptDictValue(const CScriptDictValue &other) : value() { *this = other; }
     ~CScriptDictValue() { asVariant_Clear(&value); }
 
@@ -21,12 +23,20 @@ public:
         return *this;
     }
 
-    void Set(asIScriptEngine *engine, void *address, int typeId) { asVariant_Set(engine, &value, address, typeId); }
-    void Set(asIScriptEngine *engine, const asINT64 &number) { asVariant_Set(engine, &value, &number, asTYPEID_INT64); }
-    void Set(asIScriptEngine *engine, const double &number) { asVariant_Set(engine, &value, &number, asTYPEID_DOUBLE); }
+    void Set(asIScriptEngine *engine, void *address, int typeId) {
+        asVariant_Set(engine, &value, address, typeId);
+    }
+    void Set(asIScriptEngine *engine, const asINT64 &number) {
+        asVariant_Set(engine, &value, &number, asTYPEID_INT64);
+    }
+    void Set(asIScriptEngine *engine, const double &number) {
+        asVariant_Set(engine, &value, &number, asTYPEID_DOUBLE);
+    }
     void Set(asIScriptEngine *, CScriptDictValue &other) { *this = other; }
 
-    bool Get(asIScriptEngine *engine, void *address, int typeId) const { return asVariant_Get(engine, &value, address, typeId, true); }
+    bool Get(asIScriptEngine *engine, void *address, int typeId) const {
+        return asVariant_Get(engine, &value, address, typeId, true);
+    }
     bool Get(asIScriptEngine *engine, asINT64 &number) const { return Get(engine, &number, asTYPEID_INT64); }
     bool Get(asIScriptEngine *engine, double &number) const { return Get(engine, &number, asTYPEID_DOUBLE); }
 
@@ -61,24 +71,31 @@ public:
         int GetTypeId() const { return item().GetTypeId(); }
         bool GetValue(asINT64 &number) const { return item().Get(dictionary->engine(), number); }
         bool GetValue(double &number) const { return item().Get(dictionary->engine(), number); }
-        bool GetValue(void *address, int typeId) const { return item().Get(dictionary->engine(), address, typeId); }
+        bool GetValue(void *address, int typeId) const {
+            return item().Get(dictionary->engine(), address, typeId);
+        }
         const void *GetAddressOfValue() const { return item().GetAddressOfValue(); }
 
     private:
         friend class CScriptDictionary;
 
         CIterator(const CScriptDictionary *owner, asUINT position) : dictionary(owner), index(position) {}
-        const CScriptDictValue &item() const { return *valueOf(asDictionary_GetItem(dictionary->self(), index, nullptr, nullptr)); }
+        const CScriptDictValue &item() const {
+            return *valueOf(asDictionary_GetItem(dictionary->self(), index, nullptr, nullptr));
+        }
 
         const CScriptDictionary *dictionary;
         asUINT index;
         mutable dictKey_t key;
     };
 
-    static CScriptDictionary *Create(asIScriptEngine *engine) { return reinterpret_cast<CScriptDictionary *>(asDictionary_Create(engine)); }
+    static CScriptDictionary *Create(asIScriptEngine *engine) {
+        return reinterpret_cast<CScriptDictionary *>(asDictionary_Create(engine));
+    }
     // From an initialisation list, while a script runs.
     static CScriptDictionary *Create(asBYTE *list) {
-        return reinterpret_cast<CScriptDictionary *>(asDictionary_CreateFromList(asContext_GetEngine(asGetActiveContext()), list));
+        return reinterpret_cast<CScriptDictionary *>(
+            asDictionary_CreateFromList(asContext_GetEngine(asGetActiveContext()), list));
     }
 
     void AddRef() const { BuiltIn::AddRef(); }
@@ -93,13 +110,18 @@ public:
     void Set(const dictKey_t &key, const asINT64 &number) { store(key, &number, asTYPEID_INT64); }
     void Set(const dictKey_t &key, const double &number) { store(key, &number, asTYPEID_DOUBLE); }
 
-    bool Get(const dictKey_t &key, void *address, int typeId) const { return asVariant_Get(engine(), lookUp(key), address, typeId, true); }
+    bool Get(const dictKey_t &key, void *address, int typeId) const {
+        return asVariant_Get(engine(), lookUp(key), address, typeId, true);
+    }
     bool Get(const dictKey_t &key, asINT64 &number) const { return Get(key, &number, asTYPEID_INT64); }
     bool Get(const dictKey_t &key, double &number) const { return Get(key, &number, asTYPEID_DOUBLE); }
 
-    CScriptDictValue *operator[](const dictKey_t &key) { return valueOf(asDictionary_Insert(self(), key.data(), key.size())); }
+    CScriptDictValue *operator[](const dictKey_t &key) {
+        return valueOf(asDictionary_Insert(self(), key.data(), key.size()));
+    }
     const CScriptDictValue *operator[](const dictKey_t &key) const {
-        if (!Exists(key)) asContext_SetException(asGetActiveContext(), "Invalid access to non-existing value", true);
+        if (!Exists(key))
+            asContext_SetException(asGetActiveContext(), "Invalid access to non-existing value", true);
         return valueOf(lookUp(key));
     }
 
@@ -121,9 +143,15 @@ public:
 private:
     ~CScriptDictionary() {}
 
-    static CScriptDictValue *valueOf(asSVariant *variant) { return reinterpret_cast<CScriptDictValue *>(variant); }
-    asSVariant *lookUp(const dictKey_t &key) const { return asDictionary_Find(self(), key.data(), key.size()); }
-    void store(const dictKey_t &key, const void *address, int typeId) { asVariant_Set(engine(), asDictionary_Insert(self(), key.data(), key.size()), address, typeId); }
+    static CScriptDictValue *valueOf(asSVariant *variant) {
+        return reinterpret_cast<CScriptDictValue *>(variant);
+    }
+    asSVariant *lookUp(const dictKey_t &key) const {
+        return asDictionary_Find(self(), key.data(), key.size());
+    }
+    void store(const dictKey_t &key, const void *address, int typeId) {
+        asVariant_Set(engine(), asDictionary_Insert(self(), key.data(), key.size()), address, typeId);
+    }
 };
 
 // The string and the array must be registered.
@@ -131,10 +159,14 @@ inline void RegisterScriptDictionary(asIScriptEngine *engine) {
     as_detail::useStdString(engine);
     asLibrary_RegisterDictionary(engine);
 #if defined(AS_USE_STLNAMES) && AS_USE_STLNAMES == 1
-    engine->RegisterObjectMethod("dictionary", "bool empty() const", asMETHOD(CScriptDictionary, IsEmpty), asCALL_THISCALL);
-    engine->RegisterObjectMethod("dictionary", "uint size() const", asMETHOD(CScriptDictionary, GetSize), asCALL_THISCALL);
-    engine->RegisterObjectMethod("dictionary", "void erase(const string &in)", asMETHOD(CScriptDictionary, Delete), asCALL_THISCALL);
-    engine->RegisterObjectMethod("dictionary", "void clear()", asMETHOD(CScriptDictionary, DeleteAll), asCALL_THISCALL);
+    engine->RegisterObjectMethod("dictionary", "bool empty() const", asMETHOD(CScriptDictionary, IsEmpty),
+                                 asCALL_THISCALL);
+    engine->RegisterObjectMethod("dictionary", "uint size() const", asMETHOD(CScriptDictionary, GetSize),
+                                 asCALL_THISCALL);
+    engine->RegisterObjectMethod("dictionary", "void erase(const string &in)",
+                                 asMETHOD(CScriptDictionary, Delete), asCALL_THISCALL);
+    engine->RegisterObjectMethod("dictionary", "void clear()", asMETHOD(CScriptDictionary, DeleteAll),
+                                 asCALL_THISCALL);
 #endif
 }
 

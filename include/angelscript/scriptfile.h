@@ -16,7 +16,9 @@ class CScriptFile : public as_detail::BuiltIn<asIFile> {
     alignas(void *) char header[8 + sizeof(void *)];
 
 public:
-    static void *operator new(size_t) noexcept { return as_detail::EngineForNew<CScriptFile>::create(asFile_Create); }
+    static void *operator new(size_t) noexcept {
+        return as_detail::EngineForNew<CScriptFile>::create(asFile_Create);
+    }
     static void operator delete(void *file) { asBuiltIn_Release(file); }
 
     CScriptFile() : mostSignificantByteFirst(false) { (void)header; }
@@ -25,7 +27,9 @@ public:
     void Release() const { BuiltIn::Release(); }
 
     // The mode is "r", "w" or "a".
-    int Open(const std::string &path, const std::string &mode) { return asFile_Open(self(), path.c_str(), mode.c_str()); }
+    int Open(const std::string &path, const std::string &mode) {
+        return asFile_Open(self(), path.c_str(), mode.c_str());
+    }
     int Close() { return asFile_Close(self()); }
     int GetSize() const { return asFile_GetSize(self()); }
     bool IsEOF() const { return asFile_IsEndOfFile(self()); }
@@ -40,7 +44,9 @@ public:
     float ReadFloat() { return bitsAs<float>(static_cast<asDWORD>(ReadUInt(4))); }
     double ReadDouble() { return bitsAs<double>(ReadUInt(8)); }
 
-    int WriteString(const std::string &text) { return asFile_Write(self(), text.data(), static_cast<asUINT>(text.size())); }
+    int WriteString(const std::string &text) {
+        return asFile_Write(self(), text.data(), static_cast<asUINT>(text.size()));
+    }
     int WriteUInt(asQWORD number, asUINT size) { return asFile_WriteUInt(self(), number, size); }
     int WriteInt(asINT64 number, asUINT size) { return WriteUInt(static_cast<asQWORD>(number), size); }
     int WriteFloat(float number) { return WriteUInt(bitsAs<asDWORD>(number), 4); }
@@ -66,7 +72,8 @@ private:
         std::string text;
         char piece[4096];
         while (text.size() < most && !(oneLine && !text.empty() && text.back() == '\n')) {
-            const int length = asFile_Read(self(), piece, static_cast<asUINT>((std::min)(sizeof piece, most - text.size())), oneLine);
+            const int length = asFile_Read(
+                self(), piece, static_cast<asUINT>((std::min)(sizeof piece, most - text.size())), oneLine);
             if (length <= 0) break;
             text.append(piece, static_cast<size_t>(length));
         }

@@ -11,7 +11,9 @@ BEGIN_AS_NAMESPACE
 // Made with `new`, after RegisterScriptFileSystem, and ended with Release.
 class CScriptFileSystem : public as_detail::BuiltIn<asIFileSystem> {
 public:
-    static void *operator new(size_t) noexcept { return as_detail::EngineForNew<CScriptFileSystem>::create(asFileSystem_Create); }
+    static void *operator new(size_t) noexcept {
+        return as_detail::EngineForNew<CScriptFileSystem>::create(asFileSystem_Create);
+    }
     static void operator delete(void *system) { asBuiltIn_Release(system); }
 
     CScriptFileSystem() {}
@@ -19,20 +21,30 @@ public:
     void AddRef() const { BuiltIn::AddRef(); }
     void Release() const { BuiltIn::Release(); }
 
-    bool ChangeCurrentPath(const std::string &path) { return asFileSystem_ChangeCurrentPath(self(), path.c_str()); }
+    bool ChangeCurrentPath(const std::string &path) {
+        return asFileSystem_ChangeCurrentPath(self(), path.c_str());
+    }
     std::string GetCurrentPath() const { return asFileSystem_GetCurrentPath(self()); }
 
     bool IsDir(const std::string &path) const { return asFileSystem_IsDir(self(), path.c_str()); }
     bool IsLink(const std::string &path) const { return asFileSystem_IsLink(self(), path.c_str()); }
     asINT64 GetSize(const std::string &path) const { return asFileSystem_GetSize(self(), path.c_str()); }
-    CScriptArray *GetFiles() const { return reinterpret_cast<CScriptArray *>(asFileSystem_List(self(), false)); }
-    CScriptArray *GetDirs() const { return reinterpret_cast<CScriptArray *>(asFileSystem_List(self(), true)); }
+    CScriptArray *GetFiles() const {
+        return reinterpret_cast<CScriptArray *>(asFileSystem_List(self(), false));
+    }
+    CScriptArray *GetDirs() const {
+        return reinterpret_cast<CScriptArray *>(asFileSystem_List(self(), true));
+    }
 
     int MakeDir(const std::string &path) { return asFileSystem_MakeDir(self(), path.c_str()); }
     int RemoveDir(const std::string &path) { return asFileSystem_RemoveDir(self(), path.c_str()); }
     int DeleteFile(const std::string &path) { return asFileSystem_DeleteFile(self(), path.c_str()); }
-    int CopyFile(const std::string &source, const std::string &target) { return asFileSystem_CopyFile(self(), source.c_str(), target.c_str()); }
-    int Move(const std::string &source, const std::string &target) { return asFileSystem_Move(self(), source.c_str(), target.c_str()); }
+    int CopyFile(const std::string &source, const std::string &target) {
+        return asFileSystem_CopyFile(self(), source.c_str(), target.c_str());
+    }
+    int Move(const std::string &source, const std::string &target) {
+        return asFileSystem_Move(self(), source.c_str(), target.c_str());
+    }
 
     CDateTime GetCreateDateTime(const std::string &path) const { return moment(path, true); }
     CDateTime GetModifyDateTime(const std::string &path) const { return moment(path, false); }

@@ -12,9 +12,15 @@ public:
     static void SetMemoryFunctions(asALLOCFUNC_t, asFREEFUNC_t) {}
 
     static CScriptGrid *Create(asITypeInfo *type) { return Create(type, 0, 0); }
-    static CScriptGrid *Create(asITypeInfo *type, asUINT width, asUINT height) { return Create(type, width, height, nullptr); }
-    static CScriptGrid *Create(asITypeInfo *type, asUINT width, asUINT height, void *fill) { return reinterpret_cast<CScriptGrid *>(asGrid_Create(type, width, height, fill)); }
-    static CScriptGrid *Create(asITypeInfo *type, void *list) { return reinterpret_cast<CScriptGrid *>(asGrid_CreateFromList(type, list)); }
+    static CScriptGrid *Create(asITypeInfo *type, asUINT width, asUINT height) {
+        return Create(type, width, height, nullptr);
+    }
+    static CScriptGrid *Create(asITypeInfo *type, asUINT width, asUINT height, void *fill) {
+        return reinterpret_cast<CScriptGrid *>(asGrid_Create(type, width, height, fill));
+    }
+    static CScriptGrid *Create(asITypeInfo *type, void *list) {
+        return reinterpret_cast<CScriptGrid *>(asGrid_CreateFromList(type, list));
+    }
 
     void AddRef() const { BuiltIn::AddRef(); }
     void Release() const { BuiltIn::Release(); }

@@ -12,7 +12,8 @@ BEGIN_AS_NAMESPACE
 namespace as_detail {
 
 // Calls `left.name(right)`, which must take the type by reference and return `resultTypeId`.
-inline int callComparison(asIScriptEngine *engine, void *left, void *right, int typeId, const char *name, int resultTypeId, int &result) {
+inline int callComparison(asIScriptEngine *engine, void *left, void *right, int typeId, const char *name,
+                          int resultTypeId, int &result) {
     asITypeInfo *type = engine->GetTypeInfoById(typeId);
     for (asUINT index = 0; type && index < type->GetMethodCount(); index++) {
         asIScriptFunction *method = type->GetMethodByIndex(index);
@@ -46,7 +47,8 @@ inline void takeResult(asIScriptContext *context, void *result, int typeId) {
     } else if (typeId & asTYPEID_MASK_OBJECT) {
         engine->AssignScriptObject(result, context->GetReturnObject(), engine->GetTypeInfoById(typeId));
     } else {
-        std::memcpy(result, context->GetAddressOfReturnValue(), static_cast<size_t>(engine->GetSizeOfPrimitiveType(typeId)));
+        std::memcpy(result, context->GetAddressOfReturnValue(),
+                    static_cast<size_t>(engine->GetSizeOfPrimitiveType(typeId)));
     }
 }
 
@@ -73,7 +75,8 @@ inline int CompareEquality(asIScriptEngine *engine, void *left, void *right, int
 
 // Runs statements as the body of a function that returns `resultTypeId`, in the scope of `module`.
 // Returns a compiler's error code, or one of asEContextState.
-inline int ExecuteString(asIScriptEngine *engine, const char *code, void *result, int resultTypeId, asIScriptModule *module = nullptr, asIScriptContext *context = nullptr) {
+inline int ExecuteString(asIScriptEngine *engine, const char *code, void *result, int resultTypeId,
+                         asIScriptModule *module = nullptr, asIScriptContext *context = nullptr) {
     const char *resultType = engine->GetTypeDeclaration(resultTypeId, true);
     if (!code || !resultType) return asINVALID_ARG;
     const std::string source = std::string(resultType) + " ExecuteString() {\n" + code + "\n;}";
@@ -85,13 +88,15 @@ inline int ExecuteString(asIScriptEngine *engine, const char *code, void *result
     asIScriptContext *runner = context ? context : engine->RequestContext();
     status = runner->Prepare(function);
     if (status >= 0) status = runner->Execute();
-    if (status == asEXECUTION_FINISHED && result && resultTypeId != asTYPEID_VOID) as_detail::takeResult(runner, result, resultTypeId);
+    if (status == asEXECUTION_FINISHED && result && resultTypeId != asTYPEID_VOID)
+        as_detail::takeResult(runner, result, resultTypeId);
     function->Release();
     if (!context) engine->ReturnContext(runner);
     return status;
 }
 
-inline int ExecuteString(asIScriptEngine *engine, const char *code, asIScriptModule *module = nullptr, asIScriptContext *context = nullptr) {
+inline int ExecuteString(asIScriptEngine *engine, const char *code, asIScriptModule *module = nullptr,
+                         asIScriptContext *context = nullptr) {
     return ExecuteString(engine, code, nullptr, asTYPEID_VOID, module, context);
 }
 
@@ -103,8 +108,9 @@ inline std::string GetExceptionInfo(asIScriptContext *context, bool showStack = 
     const char *section = nullptr;
     int row = context->GetExceptionLineNumber(nullptr, &section);
     std::ostringstream text;
-    text << "func: " << orEmpty(asFunction_GetDeclaration(raiser, true, false, false)) << "\nmodl: " << orEmpty(asFunction_GetModuleName(raiser))
-         << "\nsect: " << orEmpty(section) << "\nline: " << row << "\ndesc: " << context->GetExceptionString() << "\n";
+    text << "func: " << orEmpty(asFunction_GetDeclaration(raiser, true, false, false))
+         << "\nmodl: " << orEmpty(asFunction_GetModuleName(raiser)) << "\nsect: " << orEmpty(section)
+         << "\nline: " << row << "\ndesc: " << context->GetExceptionString() << "\n";
     if (!showStack) return text.str();
 
     text << "--- call stack ---\n";

@@ -14,7 +14,9 @@ struct Complex {
 
     Complex operator+(const Complex &other) const { return Complex(r + other.r, i + other.i); }
     Complex operator-(const Complex &other) const { return Complex(r - other.r, i - other.i); }
-    Complex operator*(const Complex &other) const { return Complex(r * other.r - i * other.i, r * other.i + i * other.r); }
+    Complex operator*(const Complex &other) const {
+        return Complex(r * other.r - i * other.i, r * other.i + i * other.r);
+    }
     // Dividing by zero gives zero.
     Complex operator/(const Complex &other) const {
         const Complex product = *this * Complex(other.r, -other.i);

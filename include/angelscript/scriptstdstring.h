@@ -10,7 +10,9 @@ namespace as_detail {
 
 class StdStringFactory : public asIStringFactory {
 public:
-    const void *GetStringConstant(const char *data, asUINT length) override { return new std::string(data, length); }
+    const void *GetStringConstant(const char *data, asUINT length) override {
+        return new std::string(data, length);
+    }
 
     int ReleaseStringConstant(const void *string) override {
         delete static_cast<const std::string *>(string);
@@ -39,13 +41,21 @@ inline void RegisterStdString(asIScriptEngine *engine) {
     struct Names {
         static asUINT size(Text text) { return static_cast<asUINT>(text.size()); }
         static bool empty(Text text) { return text.empty(); }
-        static int find(Text text, Text part, asUINT start) { return static_cast<int>(text.find(part, start)); }
-        static int rfind(Text text, Text part, int start) { return static_cast<int>(text.rfind(part, start < 0 ? std::string::npos : size_t(start))); }
+        static int find(Text text, Text part, asUINT start) {
+            return static_cast<int>(text.find(part, start));
+        }
+        static int rfind(Text text, Text part, int start) {
+            return static_cast<int>(text.rfind(part, start < 0 ? std::string::npos : size_t(start)));
+        }
     };
-    engine->RegisterObjectMethod("string", "uint size() const", asFUNCTION(Names::size), asCALL_CDECL_OBJFIRST);
-    engine->RegisterObjectMethod("string", "bool empty() const", asFUNCTION(Names::empty), asCALL_CDECL_OBJFIRST);
-    engine->RegisterObjectMethod("string", "int find(const string &in, uint start = 0) const", asFUNCTION(Names::find), asCALL_CDECL_OBJFIRST);
-    engine->RegisterObjectMethod("string", "int rfind(const string &in, int start = -1) const", asFUNCTION(Names::rfind), asCALL_CDECL_OBJFIRST);
+    engine->RegisterObjectMethod("string", "uint size() const", asFUNCTION(Names::size),
+                                 asCALL_CDECL_OBJFIRST);
+    engine->RegisterObjectMethod("string", "bool empty() const", asFUNCTION(Names::empty),
+                                 asCALL_CDECL_OBJFIRST);
+    engine->RegisterObjectMethod("string", "int find(const string &in, uint start = 0) const",
+                                 asFUNCTION(Names::find), asCALL_CDECL_OBJFIRST);
+    engine->RegisterObjectMethod("string", "int rfind(const string &in, int start = -1) const",
+                                 asFUNCTION(Names::rfind), asCALL_CDECL_OBJFIRST);
 #endif
 }
 

@@ -19,7 +19,9 @@ public:
         return *this;
     }
 
-    bool operator==(const CScriptWeakRef &other) const { return value.opaque[0] == other.value.opaque[0] && value.opaque[1] == other.value.opaque[1]; }
+    bool operator==(const CScriptWeakRef &other) const {
+        return value.opaque[0] == other.value.opaque[0] && value.opaque[1] == other.value.opaque[1];
+    }
     bool operator!=(const CScriptWeakRef &other) const { return !(*this == other); }
 
     // Takes over the caller's reference to the object, and releases it.
@@ -41,7 +43,9 @@ public:
     asITypeInfo *GetRefType() const { return value.instance->GetSubType(); }
 
 private:
-    void release(void *object) const { value.instance->GetEngine()->ReleaseScriptObject(object, GetRefType()); }
+    void release(void *object) const {
+        value.instance->GetEngine()->ReleaseScriptObject(object, GetRefType());
+    }
 
     asSWeakRef value;
 };

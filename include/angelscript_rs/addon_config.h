@@ -41,12 +41,14 @@ public:
 private:
     static std::string quoted(const std::string &text) {
         std::string result = " \"";
-        for (char letter : text) result += letter == '"' || letter == '\\' ? std::string{'\\', letter} : std::string{letter};
+        for (char letter : text)
+            result += letter == '"' || letter == '\\' ? std::string{'\\', letter} : std::string{letter};
         return result + "\"";
     }
 
     static std::string declaration(asIScriptFunction *function) {
-        return std::string(function->GetDeclaration(false, false, true)) + (function->IsProperty() ? " property" : "") + (function->IsExplicit() ? " explicit" : "");
+        return std::string(function->GetDeclaration(false, false, true)) +
+               (function->IsProperty() ? " property" : "") + (function->IsExplicit() ? " explicit" : "");
     }
 
     static bool has(asITypeInfo *type, asEBehaviours wanted) {
@@ -56,11 +58,15 @@ private:
         return false;
     }
 
-    void writeProperty(int property) { out << "ep " << property << " " << asEngine_GetEngineProperty(engine, property) << "\n"; }
+    void writeProperty(int property) {
+        out << "ep " << property << " " << asEngine_GetEngineProperty(engine, property) << "\n";
+    }
 
     std::ostream &line(const char *space, asDWORD access) {
-        if (space && space != currentNamespace) out << "namespace" << quoted(currentNamespace = space) << "\n";
-        if (access != currentAccess) out << "access " << std::hex << (currentAccess = access) << std::dec << "\n";
+        if (space && space != currentNamespace)
+            out << "namespace" << quoted(currentNamespace = space) << "\n";
+        if (access != currentAccess)
+            out << "access " << std::hex << (currentAccess = access) << std::dec << "\n";
         return out;
     }
 
@@ -70,9 +76,11 @@ private:
     void writeTypes() {
         for (asUINT index = 0; index < engine->GetEnumCount(); index++) {
             asITypeInfo *type = engine->GetEnumByIndex(index);
-            line(type) << "enum " << type->GetName() << " " << engine->GetTypeDeclaration(asTypeInfo_GetUnderlyingTypeId(type)) << "\n";
+            line(type) << "enum " << type->GetName() << " "
+                       << engine->GetTypeDeclaration(asTypeInfo_GetUnderlyingTypeId(type)) << "\n";
             asINT64 number = 0;
-            for (asUINT value = 0; const char *label = asTypeInfo_GetEnumValueByIndex(type, value, &number); value++)
+            for (asUINT value = 0; const char *label = asTypeInfo_GetEnumValueByIndex(type, value, &number);
+                 value++)
                 out << "enumval " << type->GetName() << " " << label << " " << number << "\n";
         }
         for (asUINT index = 0; index < engine->GetObjectTypeCount(); index++) {
@@ -80,11 +88,15 @@ private:
             if (type->GetFlags() & asOBJ_SCRIPT_OBJECT)
                 line(type) << "intf " << type->GetName() << "\n";
             else
-                line(type) << "objtype" << name(type) << " " << (type->GetFlags() & asOBJ_MASK_VALID_FLAGS & ~asQWORD(has(type, asBEHAVE_ENUMREFS) ? 0 : asQWORD(asOBJ_GC))) << "\n";
+                line(type) << "objtype" << name(type) << " "
+                           << (type->GetFlags() & asOBJ_MASK_VALID_FLAGS &
+                               ~asQWORD(has(type, asBEHAVE_ENUMREFS) ? 0 : asQWORD(asOBJ_GC)))
+                           << "\n";
         }
         for (asUINT index = 0; index < engine->GetTypedefCount(); index++) {
             asITypeInfo *type = engine->GetTypedefByIndex(index);
-            line(type) << "typedef " << type->GetName() << quoted(engine->GetTypeDeclaration(type->GetTypedefTypeId())) << "\n";
+            line(type) << "typedef " << type->GetName()
+                       << quoted(engine->GetTypeDeclaration(type->GetTypedefTypeId())) << "\n";
         }
         for (asUINT index = 0; index < engine->GetFuncdefCount(); index++) {
             asITypeInfo *type = engine->GetFuncdefByIndex(index);
@@ -96,12 +108,16 @@ private:
     void writeBehaviour(asITypeInfo *type, asEBehaviours kind, asIScriptFunction *function) {
         // A behaviour's name does not matter, and is no identifier in some.
         const std::string text = declaration(function);
-        const std::string result = kind <= asBEHAVE_DESTRUCT ? "void " : text.substr(0, text.rfind(' ', text.find('(')) + 1);
-        line(type->GetNamespace(), function->GetAccessMask()) << "objbeh" << name(type) << " " << int(kind) << quoted(result + "f" + text.substr(text.find('('))) << "\n";
+        const std::string result =
+            kind <= asBEHAVE_DESTRUCT ? "void " : text.substr(0, text.rfind(' ', text.find('(')) + 1);
+        line(type->GetNamespace(), function->GetAccessMask())
+            << "objbeh" << name(type) << " " << int(kind)
+            << quoted(result + "f" + text.substr(text.find('('))) << "\n";
     }
 
     void writeMembers(asITypeInfo *type) {
-        for (asUINT index = 0; index < type->GetFactoryCount(); index++) writeBehaviour(type, asBEHAVE_FACTORY, type->GetFactoryByIndex(index));
+        for (asUINT index = 0; index < type->GetFactoryCount(); index++)
+            writeBehaviour(type, asBEHAVE_FACTORY, type->GetFactoryByIndex(index));
         for (asUINT index = 0; index < type->GetBehaviourCount(); index++) {
             asEBehaviours kind = asBEHAVE_CONSTRUCT;
             asIScriptFunction *function = type->GetBehaviourByIndex(index, &kind);
@@ -110,38 +126,47 @@ private:
         // The library counts its own containers without behaviours, but a registered type needs them.
         const asQWORD uncounted = asOBJ_VALUE | asOBJ_NOCOUNT | asOBJ_NOHANDLE | asOBJ_SCRIPT_OBJECT;
         if (!(type->GetFlags() & uncounted) && !has(type, asBEHAVE_RELEASE)) {
-            for (int kind : {int(asBEHAVE_ADDREF), int(asBEHAVE_RELEASE)}) line(type) << "objbeh" << name(type) << " " << kind << quoted("void f()") << "\n";
+            for (int kind : {int(asBEHAVE_ADDREF), int(asBEHAVE_RELEASE)})
+                line(type) << "objbeh" << name(type) << " " << kind << quoted("void f()") << "\n";
         }
         const char *keyword = (type->GetFlags() & asOBJ_SCRIPT_OBJECT) ? "intfmthd" : "objmthd";
         for (asUINT index = 0; index < type->GetMethodCount(); index++) {
             asIScriptFunction *method = type->GetMethodByIndex(index);
-            line(type->GetNamespace(), method->GetAccessMask()) << keyword << name(type) << quoted(declaration(method)) << "\n";
+            line(type->GetNamespace(), method->GetAccessMask())
+                << keyword << name(type) << quoted(declaration(method)) << "\n";
         }
         for (asUINT index = 0; index < type->GetPropertyCount(); index++) {
             asDWORD access = 0;
             type->GetProperty(index, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr, &access);
-            line(type->GetNamespace(), access) << "objprop" << name(type) << quoted(type->GetPropertyDeclaration(index, true)) << " 0 0\n";
+            line(type->GetNamespace(), access)
+                << "objprop" << name(type) << quoted(type->GetPropertyDeclaration(index, true)) << " 0 0\n";
         }
     }
 
     void writeGlobals() {
         for (asUINT index = 0; index < engine->GetGlobalFunctionCount(); index++) {
             asIScriptFunction *function = engine->GetGlobalFunctionByIndex(index);
-            line(function->GetNamespace(), function->GetAccessMask()) << "func" << quoted(declaration(function)) << "\n";
+            line(function->GetNamespace(), function->GetAccessMask())
+                << "func" << quoted(declaration(function)) << "\n";
         }
         for (asUINT index = 0; index < engine->GetGlobalPropertyCount(); index++) {
             const char *label = nullptr, *space = nullptr;
             int typeId = 0;
             bool isConst = false;
             asDWORD access = 0;
-            engine->GetGlobalPropertyByIndex(index, &label, &space, &typeId, &isConst, nullptr, nullptr, &access);
+            engine->GetGlobalPropertyByIndex(index, &label, &space, &typeId, &isConst, nullptr, nullptr,
+                                             &access);
             std::string type = engine->GetTypeDeclaration(typeId, true);
             if (isConst) type = (typeId & asTYPEID_OBJHANDLE) ? type + " const" : "const " + type;
             line(space, access) << "prop" << quoted(type + " " + label) << "\n";
         }
         line("", currentAccess);
-        if (engine->GetStringFactory() >= 0) out << "strfactory" << quoted(engine->GetTypeDeclaration(engine->GetStringFactory(), true)) << "\n";
-        if (engine->GetDefaultArrayTypeId() >= 0) out << "defarray" << quoted(engine->GetTypeDeclaration(engine->GetDefaultArrayTypeId(), true)) << "\n";
+        if (engine->GetStringFactory() >= 0)
+            out << "strfactory" << quoted(engine->GetTypeDeclaration(engine->GetStringFactory(), true))
+                << "\n";
+        if (engine->GetDefaultArrayTypeId() >= 0)
+            out << "defarray" << quoted(engine->GetTypeDeclaration(engine->GetDefaultArrayTypeId(), true))
+                << "\n";
     }
 
     asIScriptEngine *engine;
@@ -153,7 +178,8 @@ private:
 // The words of a line, of which those in quotes may hold spaces; at least four.
 inline std::vector<std::string> configWords(const std::string &line) {
     std::vector<std::string> words;
-    for (size_t at = line.find_first_not_of(" \t\r"); at < line.size(); at = line.find_first_not_of(" \t\r", at + 1)) {
+    for (size_t at = line.find_first_not_of(" \t\r"); at < line.size();
+         at = line.find_first_not_of(" \t\r", at + 1)) {
         const bool isQuoted = line[at] == '"';
         words.emplace_back();
         for (at += isQuoted; at < line.size() && (isQuoted ? line[at] != '"' : line[at] > ' '); at++) {
@@ -165,7 +191,8 @@ inline std::vector<std::string> configWords(const std::string &line) {
     return words;
 }
 
-inline int applyConfigLine(asIScriptEngine *engine, const std::vector<std::string> &words, asIStringFactory *strings) {
+inline int applyConfigLine(asIScriptEngine *engine, const std::vector<std::string> &words,
+                           asIStringFactory *strings) {
     // No script runs, so any address will do for a property.
     static asQWORD placeholder;
     const std::string &keyword = words[0];
@@ -174,8 +201,11 @@ inline int applyConfigLine(asIScriptEngine *engine, const std::vector<std::strin
     if (keyword == "ep") {
         const int property = std::atoi(first);
         // An offline compiler chooses these for itself.
-        if (property == 0 || property == asEP_INIT_GLOBAL_VARS_AFTER_BUILD || property == asEP_EXPAND_DEF_ARRAY_TO_TMPL) return asSUCCESS;
-        return asEngine_SetEngineProperty(engine, property, static_cast<asPWORD>(std::strtoull(second, nullptr, 10)));
+        if (property == 0 || property == asEP_INIT_GLOBAL_VARS_AFTER_BUILD ||
+            property == asEP_EXPAND_DEF_ARRAY_TO_TMPL)
+            return asSUCCESS;
+        return asEngine_SetEngineProperty(engine, property,
+                                          static_cast<asPWORD>(std::strtoull(second, nullptr, 10)));
     }
     if (keyword == "access") {
         engine->SetDefaultAccessMask(static_cast<asDWORD>(std::strtoul(first, nullptr, 16)));
@@ -187,12 +217,15 @@ inline int applyConfigLine(asIScriptEngine *engine, const std::vector<std::strin
     }
     if (keyword == "namespace") return engine->SetDefaultNamespace(first);
     if (keyword == "enum") return asEngine_RegisterEnum(engine, first, *second ? second : nullptr);
-    if (keyword == "enumval") return asEngine_RegisterEnumValue(engine, first, second, std::strtoll(third, nullptr, 10));
+    if (keyword == "enumval")
+        return asEngine_RegisterEnumValue(engine, first, second, std::strtoll(third, nullptr, 10));
     if (keyword == "intf") return engine->RegisterInterface(first);
     if (keyword == "intfmthd") return engine->RegisterInterfaceMethod(first, second);
     if (keyword == "typedef") return engine->RegisterTypedef(first, second);
     if (keyword == "funcdef") return engine->RegisterFuncdef(first);
-    if (keyword == "objbeh") return engine->RegisterObjectBehaviour(first, static_cast<asEBehaviours>(std::atoi(second) & 15), third, none, asCALL_GENERIC);
+    if (keyword == "objbeh")
+        return engine->RegisterObjectBehaviour(first, static_cast<asEBehaviours>(std::atoi(second) & 15),
+                                               third, none, asCALL_GENERIC);
     if (keyword == "objmthd") return engine->RegisterObjectMethod(first, second, none, asCALL_GENERIC);
     if (keyword == "objprop") return engine->RegisterObjectProperty(first, second, 0);
     if (keyword == "func") return engine->RegisterGlobalFunction(first, none, asCALL_GENERIC);
@@ -215,11 +248,13 @@ inline int WriteConfigToFile(asIScriptEngine *engine, const char *path) {
 }
 
 // The engine can then compile and save modules, but not run them.
-inline int ConfigEngineFromStream(asIScriptEngine *engine, std::istream &stream, const char *streamName = "config", asIStringFactory *strings = nullptr) {
+inline int ConfigEngineFromStream(asIScriptEngine *engine, std::istream &stream,
+                                  const char *streamName = "config", asIStringFactory *strings = nullptr) {
     std::string line;
     for (int row = 1; std::getline(stream, line); row++) {
         if (as_detail::applyConfigLine(engine, as_detail::configWords(line), strings) >= 0) continue;
-        engine->WriteMessage(streamName, row, 0, asMSGTYPE_ERROR, "this line of the configuration was refused");
+        engine->WriteMessage(streamName, row, 0, asMSGTYPE_ERROR,
+                             "this line of the configuration was refused");
         return asERROR;
     }
     return asSUCCESS;

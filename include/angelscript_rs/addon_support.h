@@ -83,7 +83,8 @@ struct StdString {
     typedef std::string String;
 
     static asSHostString table() {
-        asSHostString functions = {sizeof(String), -1, -1, view, construct, destruct, append, replace, resize};
+        asSHostString functions = {sizeof(String), -1,     -1,      view,  construct,
+                                   destruct,       append, replace, resize};
         findOffsets(functions);
         return functions;
     }
@@ -111,8 +112,11 @@ private:
         return reinterpret_cast<const uint8_t *>(static_cast<const String *>(string)->data());
     }
 
-    static bool construct(void *room, const uint8_t *first, size_t firstLength, const uint8_t *second, size_t secondLength) {
-        if (secondLength == 0) return attempt([&] { firstLength ? new (room) String(text(first), firstLength) : new (room) String(); });
+    static bool construct(void *room, const uint8_t *first, size_t firstLength, const uint8_t *second,
+                          size_t secondLength) {
+        if (secondLength == 0)
+            return attempt(
+                [&] { firstLength ? new (room) String(text(first), firstLength) : new (room) String(); });
         String *joined = new (room) String();
         if (attempt([&] {
                 joined->reserve(firstLength + secondLength);
