@@ -2,14 +2,14 @@
 #ifndef ANGELSCRIPT_RS_FUNCTION_POINTER_H
 #define ANGELSCRIPT_RS_FUNCTION_POINTER_H
 
-#define asFUNCTION(...) AS_NAMESPACE_QUALIFIER asFunctionPtr(__VA_ARGS__)
-#define asFUNCTIONPR(function, params, result) \
-    AS_NAMESPACE_QUALIFIER asFunctionPtr(static_cast<result(*) params>(function))
+// Hosts write a namespace before these, so they start with an unqualified public name.
+#define asFUNCTION(...) asFunctionPtr(__VA_ARGS__)
+#define asFUNCTIONPR(function, params, result) asFunctionPtr(static_cast<result(*) params>(function))
+#define asMETHOD(object, ...) asSMethodPtr<0>::Of<object>::pointer(&object::__VA_ARGS__)
+#define asMETHODPR(object, method, params, result) \
+    asSMethodPtr<0>::Of<object>::pointer(static_cast<result(object::*) params>(&object::method))
 
 #define AS_METHOD_AMBIGUITY_CAST(type) static_cast<type>
-#define asMETHOD(object, ...) AS_NAMESPACE_QUALIFIER as_detail::MethodOf<object>::pointer(&object::__VA_ARGS__)
-#define asMETHODPR(object, method, params, result) \
-    AS_NAMESPACE_QUALIFIER as_detail::MethodOf<object>::pointer(static_cast<result(object::*) params>(&object::method))
 
 // Unlike offsetof, this also takes classes with virtual methods.
 #define asOFFSET(object, member)                                                                   \
@@ -127,6 +127,8 @@ template <class T> inline asSFuncPtr asFunctionPtr(T function) {
 }
 
 template <int N> struct asSMethodPtr {
+    template <class Object> using Of = as_detail::MethodOf<Object>;
+
     template <class M> static asSFuncPtr Convert(M method) {
         typedef typename std::remove_pointer<decltype(as_detail::ownerOf(method))>::type Object;
         return as_detail::MethodOf<Object>::pointer(method);
