@@ -69,6 +69,17 @@ fn register(engine: &Engine) -> Outcome {
     system::register_sleep(engine)?;
     system::register_file(engine)?;
     system::register_file_system(engine)?;
+    // A script written for a host without these may use their names for its own things.
+    let extras = [
+        "coroutine",
+        "createCoRoutine",
+        "yield",
+        "sleep",
+        "file",
+        "filesystem",
+        "getCommandLineArgs",
+    ];
+    engine.program().registry.replaceable_names.extend(extras.map(Into::into));
     let mut r = Registrar::new(engine);
     r.function("void collectGarbage()", |lib: Lib| _ = lib.engine.runtime.collect_all());
     r.leaf = true;

@@ -64,6 +64,8 @@ pub struct Compiler<'a> {
     pub broken_names: FxHashSet<&'a str>,
     /// Those inside function bodies, which wait for their function's turn.
     pub syntax_errors: Vec<Diagnostic>,
+    /// Those about the members of classes, which wait for the signatures.
+    pub member_errors: Vec<Diagnostic>,
     /// How deep checking has recursed, over all nested functions and initialisers.
     pub depth: u32,
     sources: &'a Arena<Arc<Source>>,
@@ -93,6 +95,7 @@ impl<'a> Compiler<'a> {
             overridden: FxHashSet::default(),
             broken_names: FxHashSet::default(),
             syntax_errors: Vec::new(),
+            member_errors: Vec::new(),
             depth: 0,
             default_arguments: FxHashMap::default(),
             seen_instances: FxHashSet::default(),
@@ -165,7 +168,13 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn scope(&self, namespace: NamespaceId, owner: Option<TypeId>) -> Scope {
-        Scope { owner, ..Scope::new(namespace, self.request.access_mask) }
+        // A mixin's code also sees the namespace of the class that includes it.
+        let usings = owner
+            .map(|owner| self.registry[owner].namespace)
+            .filter(|own| *own != namespace)
+            .into_iter()
+            .collect();
+        Scope { owner, usings, ..Scope::new(namespace, self.request.access_mask) }
     }
 
     pub fn section_name(&mut self, source: &'a Arc<Source>) -> Name {

@@ -194,6 +194,8 @@ pub enum Pass<'a> {
     Value,
     /// An object's address, or the address of a copy of a primitive or a handle.
     Reference,
+    /// The address of a handle's object, or null.
+    Pointer,
     /// The address of the primitive or handle itself.
     Location,
     /// As `Reference`. After the call, `write_back` reads the value as `binding`; if it is
@@ -218,6 +220,15 @@ impl<'a> Node<'a> {
 
     pub fn is_null(&self) -> bool {
         matches!(self.kind, Kind::Null)
+    }
+
+    /// `void`, `null` or `0`: what stands for an `&out` value that nobody wants.
+    pub fn is_placeholder(&self) -> bool {
+        match self.kind {
+            Kind::Const(constant) => constant.bits == 0 && self.ty == Type::INT,
+            Kind::Null | Kind::Pending(Pending::Discard) => true,
+            _ => false,
+        }
     }
 
     /// For an object: it is new and nobody else has it, so it can be taken rather than copied.

@@ -50,9 +50,7 @@ impl Registry {
                         ));
                     }
                 }
-                Symbol::Function(_) | Symbol::Type(_)
-                    if name != "opIndex" && function.owner.is_none() =>
-                {
+                Symbol::Function(_) | Symbol::Type(_) if name != "opIndex" => {
                     return Err(format!(
                         "the property's name '{name}' is already that of a function or a type"
                     ));

@@ -28,14 +28,15 @@ impl Registry {
     /// A type as messages show it.
     pub fn show(&self, ty: Type) -> String {
         let mut text = String::new();
-        Printer { registry: self, namespaces: true, for_message: true, out: &mut text }.ty(ty);
+        Printer { registry: self, namespaces: true, for_message: true, home: None, out: &mut text }
+            .ty(ty);
         text
     }
 
     /// A function as messages show it.
     pub fn show_function(&self, function: &FuncDecl) -> String {
         let mut text = String::new();
-        Printer { registry: self, namespaces: true, for_message: true, out: &mut text }
+        Printer { registry: self, namespaces: true, for_message: true, home: None, out: &mut text }
             .function(function, DeclStyle::FULL);
         text
     }
@@ -43,7 +44,8 @@ impl Registry {
     /// A type as the host API writes it.
     pub fn type_declaration(&self, ty: Type, namespaces: bool) -> String {
         let mut text = String::new();
-        Printer { registry: self, namespaces, for_message: false, out: &mut text }.ty(ty);
+        Printer { registry: self, namespaces, for_message: false, home: None, out: &mut text }
+            .ty(ty);
         text
     }
 
@@ -68,6 +70,7 @@ impl Registry {
             registry: self,
             namespaces: style.namespaces,
             for_message: false,
+            home: None,
             out: &mut text,
         }
         .function(function, style);
@@ -78,6 +81,8 @@ impl Registry {
 struct Printer<'a> {
     registry: &'a Registry,
     namespaces: bool,
+    /// Without `namespaces`: the namespace of the function, whose types alone go unqualified.
+    home: Option<NamespaceId>,
     for_message: bool,
     out: &'a mut String,
 }
@@ -134,13 +139,16 @@ impl Printer<'_> {
     }
 
     fn namespace(&mut self, namespace: NamespaceId) {
-        if self.namespaces && namespace != NamespaceId::GLOBAL {
+        let is_foreign = self.home.is_some_and(|home| home != namespace);
+        if (self.namespaces || is_foreign) && namespace != NamespaceId::GLOBAL {
             let _ = write!(self.out, "{}::", self.registry.namespace_path(namespace));
         }
     }
 
     fn function(&mut self, function: &FuncDecl, style: DeclStyle) {
         let signature = &function.signature;
+        self.home =
+            Some(function.owner.map_or(function.namespace, |owner| self.registry[owner].namespace));
         let is_maker = matches!(function.role, Role::Constructor | Role::Factory);
         let result_shown = match function.role {
             Role::Constructor | Role::Destructor => false,

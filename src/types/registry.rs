@@ -100,6 +100,8 @@ pub struct Registry {
     template_function_names: FxHashSet<Name>,
     /// What the host registered.
     pub host: SymbolTable,
+    /// The registered names that a script may declare for itself, which hides the host's.
+    pub replaceable_names: FxHashSet<Name>,
     /// The shared types and functions of all live units.
     pub shared: SymbolTable,
     /// The type of a string literal.
@@ -124,6 +126,7 @@ impl Default for Registry {
             function_types: Vec::new(),
             template_function_names: FxHashSet::default(),
             host: SymbolTable::default(),
+            replaceable_names: FxHashSet::default(),
             shared: SymbolTable::default(),
             string_type: None,
             default_array: None,
@@ -457,9 +460,11 @@ impl Registry {
         self.makers(id).iter().copied().find(|maker| self[*maker].params().is_empty())
     }
 
-    /// The constructor or factory that takes one object of its own type by reference.
+    /// The constructor or factory that takes one object of its own type: by reference, or else by handle.
     pub fn copy_maker(&self, id: TypeId) -> Option<FuncId> {
-        self.makers(id).iter().copied().find(|maker| self.takes_only(*maker, id))
+        let makers = || self.makers(id).iter().copied();
+        let takes_handle = |maker: &FuncId| matches!(self[*maker].params(), [param] if param.ty.id == id && param.ty.handle && param.mode == RefMode::Value);
+        makers().find(|maker| self.takes_only(*maker, id)).or_else(|| makers().find(takes_handle))
     }
 
     /// The `opAssign` that takes one object of its own type, or else of a base, by reference.

@@ -135,22 +135,37 @@ impl Resolver<'_> {
         let registry = &*self.registry;
         let own =
             self.module.into_iter().flat_map(move |module| module.symbols.get(namespace, name));
-        own.chain(registry.host.get(namespace, name).filter(move |symbol| {
-            let origin = match *symbol {
-                Symbol::Type(id) | Symbol::EnumValue(id, _) => registry[id].origin,
-                Symbol::Function(id) | Symbol::Accessor(id) => registry[id].origin,
-                Symbol::Global(id) => registry[id].origin,
-                Symbol::Field(_) => return false,
-            };
-            self.scope.is_host || origin.access_mask & self.scope.access_mask != 0
-        }))
+        let is_replaced =
+            self.module.is_some_and(|module| module.symbols.get(namespace, name).next().is_some())
+                && registry.replaceable_names.contains(name);
+        own.chain(registry.host.get(namespace, name).filter(move |_| !is_replaced).filter(
+            move |symbol| {
+                let origin = match *symbol {
+                    Symbol::Type(id) | Symbol::EnumValue(id, _) => registry[id].origin,
+                    Symbol::Function(id) | Symbol::Accessor(id) => registry[id].origin,
+                    Symbol::Global(id) => registry[id].origin,
+                    Symbol::Field(_) => return false,
+                };
+                self.scope.is_host || origin.access_mask & self.scope.access_mask != 0
+            },
+        ))
     }
 
-    /// The namespace that a `using` directive names.
+    /// The namespace that a path names.
     pub fn namespace(&self, path: &ast::Path) -> Option<NamespaceId> {
         let start = if path.absolute { NamespaceId::GLOBAL } else { self.scope.namespace };
-        std::iter::successors(Some(start), |level| self.registry.parent_namespace(*level))
-            .find_map(|level| self.descend(level, path.segments))
+        let mut levels =
+            std::iter::successors(Some(start), |level| self.registry.parent_namespace(*level));
+        levels.find_map(|level| self.descend(level, path.segments))
+    }
+
+    /// The namespace that a `using` directive opens. One that nothing declares is empty.
+    pub fn used_namespace(&mut self, path: &ast::Path) -> NamespaceId {
+        self.namespace(path).unwrap_or_else(|| {
+            path.segments.iter().fold(NamespaceId::GLOBAL, |outer, next| {
+                self.registry.add_namespace(outer, next.name.text)
+            })
+        })
     }
 
     /// The type that a path names, before its template arguments are applied.
@@ -274,12 +289,20 @@ impl Resolver<'_> {
         args: &[Type],
         span: Span,
     ) -> Result<Type, ResolveError> {
-        for arg in args {
+        if args.iter().any(|arg| arg.is_non_null()) {
+            return fail(span, "a new element would be null; write '?' in place of '&'".into());
+        }
+        let is_known = self.registry.find_instance(template, args).is_some();
+        for (index, arg) in args.iter().enumerate().filter(|_| !is_known) {
             let decl = &self.registry[arg.id];
-            let reason = if arg.is_void() || arg.id == TypeId::ANY {
+            let reason = if arg.is_void() && !self.scope.is_host || arg.id == TypeId::ANY {
                 "it has no values"
-            } else if arg.is_non_null() {
-                "a new element would be null; write '?' in place of '&'"
+            } else if !decl.has_handles()
+                && !self.registry.is_dependent(arg.id)
+                && !arg.is_void()
+                && self.registry.needs_handles(template, index)
+            {
+                "the template needs a type that has handles"
             } else if !arg.handle
                 && (decl.kind == TypeKind::Interface || decl.signature().is_some())
             {
@@ -350,6 +373,22 @@ impl Resolver<'_> {
                             "the host has not registered an array type for '[]'".into(),
                         );
                     };
+                    let decl = &self.registry[ty.id];
+                    if !ty.handle
+                        && decl.kind == TypeKind::Host
+                        && decl.is_reference_type()
+                        && decl.template.is_none()
+                        && decl.behaviours.factories.is_empty()
+                        && !self.scope.is_host
+                    {
+                        return fail(
+                            span,
+                            format!(
+                                "scripts cannot create a '{}', so there are no arrays of it",
+                                decl.name
+                            ),
+                        );
+                    }
                     self.instance(array, &[ty], span)?
                 }
                 ast::TypeSuffix::Handle { is_const } => {
@@ -368,7 +407,7 @@ impl Resolver<'_> {
         let by_host = self.scope.is_host && decl.flags.contains(TypeFlags::SCOPED);
         let name = || self.registry.show(Type::new(ty.id));
         if decl.flags.contains(TypeFlags::ASHANDLE) {
-            Ok(ty)
+            Ok(Type { spelling: Spelling::AsHandle, ..ty })
         } else if ty.handle && !decl.flags.contains(TypeFlags::IMPLICIT_HANDLE) {
             fail(span, "a handle to a handle is not allowed".into())
         } else if decl.has_handles() || decl.kind == TypeKind::Parameter || by_host || ty.is_error()

@@ -53,6 +53,23 @@ impl Registry {
         self.instances.get(&(template, args.to_vec())).copied()
     }
 
+    /// Whether the template passes its parameter by handle or by `&inout`.
+    pub fn needs_handles(&self, template: TypeId, index: usize) -> bool {
+        let decl = &self[template];
+        let param = decl.type_args[index].id;
+        let funcdefs = decl.child_funcdefs.iter().filter_map(|id| self[*id].signature());
+        let mut functions =
+            decl.methods.iter().chain(self.makers(template)).copied().chain(funcdefs);
+        functions.any(|id| {
+            let signature = &self[id].signature;
+            let is_shared = |own: &Param| {
+                own.ty.handle || own.mode == RefMode::InOut && !self.options.unsafe_references
+            };
+            signature.result.id == param && signature.result.handle
+                || signature.params.iter().any(|own| own.ty.id == param && is_shared(own))
+        })
+    }
+
     /// Makes a registered type, which has its `template` and `type_args`, stand for that instance.
     pub fn add_specialization(&mut self, id: TypeId) {
         if let Some(template) = self[id].template {

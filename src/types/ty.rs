@@ -60,6 +60,8 @@ pub enum Spelling {
     Nullable,
     /// `T&`: `=` rebinds, and it is never null.
     NonNull,
+    /// `T@` for a value type that acts as a handle, and so is none.
+    AsHandle,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -144,7 +146,7 @@ impl Type {
 
     /// `T?` or `T&`.
     pub fn rebinds(self) -> bool {
-        !matches!(self.spelling, Spelling::Handle)
+        matches!(self.spelling, Spelling::Nullable | Spelling::NonNull)
     }
 
     pub fn is_non_null(self) -> bool {

@@ -335,6 +335,9 @@ pub unsafe fn create_copy(class: &Class, source: *mut u8) -> Result<*mut u8, Rai
             return boxed(class, |value| copy_construct_at(class, value, source));
         }
         if let Some(factory) = class.shape().copy_maker {
+            if factory.decl.params()[0].ty.handle {
+                class.retain(source);
+            }
             return manufacture(factory, &[source as u64]);
         }
         let object = create(class)?;

@@ -147,6 +147,7 @@ impl<'a> Checker<'_, 'a> {
             _ => None,
         };
         match folded {
+            Some(Err(Fault::DivisionOverflow)) => Ok(self.constant(Constant::new(ty, 0), span)),
             Some(Ok(constant)) => Ok(self.constant(constant, span)),
             Some(Err(Fault::DivideByZero)) => self.fail(span, "this divides by zero"),
             Some(Err(Fault::PowerOverflow)) => {

@@ -44,6 +44,15 @@ impl<'a> Checker<'_, 'a> {
         }
         let target = self.value(target)?;
         if by_handle {
+            if !self.is_handle_like(value) {
+                return self.fail(
+                    value.span,
+                    format!(
+                        "{} has no handles, so it cannot be assigned with '@'",
+                        self.quoted(value)
+                    ),
+                );
+            }
             let value = self.as_handle_for(ty, value);
             return self.assign_object(target, "opHndlAssign", "=", value, span);
         }
@@ -54,6 +63,13 @@ impl<'a> Checker<'_, 'a> {
             return self.fail(span, "the host does not allow assigning objects of reference types; assign the handle, with '@'");
         }
         let operators = self.methods(ty, "opAssign");
+        if value.explicit_handle
+            && ty.handle
+            && value.ty.id == ty.id
+            && operators.iter().all(|id| self.registry().takes_only(*id, ty.id))
+        {
+            return self.fail(span, "the right side is a handle, and the left an object; write '@' on both sides, or on neither");
+        }
         if self.decl(ty).is_pod() && !ty.is_const {
             let choice = self.choose(&operators, &[Given::positional(value)], Some(target));
             let has_own_copy = self.registry().copy_assignment(ty.id).is_some();

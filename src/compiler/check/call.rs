@@ -40,7 +40,13 @@ impl<'a> Checker<'_, 'a> {
             _ => (self.expr(callee).map(Named::Value), callee.span),
         };
         let given = self.arguments(args);
-        let (named, given) = (named?, given?);
+        let (named, mut given) = (named?, given?);
+        // As `f(void)` declares no parameters, a lone argument without a value is none.
+        let effect = given
+            .first()
+            .map(|only| only.value)
+            .filter(|only| given.len() == 1 && only.ty.is_void() && only.pending().is_none());
+        given.truncate(if effect.is_some() { 0 } else { given.len() });
         let call = match named {
             Named::Type(ty) => self.construct_syntax(ty, &given, name_span)?,
             Named::Value(callee) => self.call_value(callee, &given, name_span)?,
@@ -53,7 +59,8 @@ impl<'a> Checker<'_, 'a> {
                 }
             }
         };
-        Ok(self.alloc(Node { span, ..*call }))
+        let kind = effect.map_or(call.kind, |effect| Kind::Then { effect, value: call });
+        Ok(self.alloc(Node { kind, span, quiet: call.quiet && effect.is_none(), ..*call }))
     }
 
     fn call_value(
@@ -146,11 +153,28 @@ impl<'a> Checker<'_, 'a> {
             .owner
             .filter(|_| function.modifiers.intersects(Modifiers::PRIVATE | Modifiers::PROTECTED))
         {
+            // An override is as visible as the method that it replaces.
+            Some(owner)
+                if function.role == Role::Method && self.overrides_public(owner, function.slot) =>
+            {
+                Ok(())
+            }
             Some(owner) => {
                 self.check_access(function.modifiers, owner, &function.name.clone(), span)
             }
             None => Ok(()),
         }
+    }
+
+    fn overrides_public(&self, class: TypeId, slot: u32) -> bool {
+        let registry = self.registry();
+        let mut inherited = registry
+            .lineage(class)
+            .skip(1)
+            .filter_map(|base| registry[base].methods.get(slot as usize));
+        inherited.any(|id| {
+            !registry[*id].modifiers.intersects(Modifiers::PRIVATE | Modifiers::PROTECTED)
+        })
     }
 
     pub(super) fn finish_call(
@@ -311,18 +335,34 @@ impl<'a> Checker<'_, 'a> {
             self.note_write(value);
             return Ok(Argument { value, pass: Pass::Location, with_type });
         }
+        if param.mode == RefMode::InOut
+            && !param.ty.is_read_only()
+            && (value.constant().is_some() || with_type && value.is_null())
+        {
+            return self.fail(
+                value.span,
+                "the function may change this argument, so it must be a variable",
+            );
+        }
+        if param.mode == RefMode::InOut && with_type && value.ty.handle && !self.stays_handle(value)
+        {
+            return Ok(Argument { value: self.value(value)?, pass: Pass::Pointer, with_type });
+        }
         let mut value =
             if with_type { self.any_value(value)? } else { self.convert(value, param.ty)? };
         let decl = self.decl(value.ty);
         if decl.is_object() && !value.ty.handle {
             value = match param.mode {
                 RefMode::Value => self.fresh(value)?,
+                RefMode::InOut if !param.ty.is_const && self.is_shareable_literal(value) => {
+                    self.fresh(value)?
+                }
                 RefMode::In
                     if !param.ty.is_const
                         && !with_type
                         && decl.signature().is_none()
                         && !self.copies(callee, value.ty.id)
-                        && self.can_copy(value) =>
+                        && !decl.flags.contains(TypeFlags::NOHANDLE) =>
                 {
                     self.fresh(value)?
                 }
@@ -344,6 +384,9 @@ impl<'a> Checker<'_, 'a> {
         let value = self.value(value)?;
         if value.ty.is_void() {
             return self.fail(value.span, "this has no value");
+        }
+        if self.options().disallow_value_assign_for_ref_types && self.decl(value.ty).has_handles() {
+            return self.handle_of(value, value.span);
         }
         Ok(if self.stays_handle(value) { value } else { self.dereference(value) })
     }
@@ -404,10 +447,10 @@ impl<'a> Checker<'_, 'a> {
 
     fn pass_output(&mut self, target: Expr<'a>, param: &Param) -> Checked<Argument<'a>> {
         let (span, with_type) = (target.span, param.ty.id == TypeId::ANY);
-        let unwanted = matches!(target.pending(), Some(Pending::Discard)) || target.is_null();
+        let unwanted = target.is_placeholder();
         let ty = match with_type {
             false => param.ty.with_read_only(false),
-            true if unwanted => Type::NULL,
+            true if unwanted && target.constant().is_none() => Type::NULL,
             true if target.ty.handle && self.stays_handle(target) => {
                 Type::handle_to(target.ty.id).with_const(target.ty.is_const)
             }
@@ -428,7 +471,7 @@ impl<'a> Checker<'_, 'a> {
         let rebinds =
             ty.handle && (target.ty.handle || self.has_flag(target.ty, TypeFlags::ASHANDLE));
         let target = self.alloc(Node { explicit_handle: rebinds, ..*target });
-        let output = if self.primitive(ty).is_some() {
+        let output = if self.primitive(ty).and(self.primitive(target.ty)).is_some() {
             self.convert_as(output, target.ty, Strength::Explicit)?
         } else {
             output

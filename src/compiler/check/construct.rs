@@ -93,8 +93,6 @@ impl<'a> Checker<'_, 'a> {
         span: Span,
     ) -> Checked<Expr<'a>> {
         let ty = Type::new(id);
-        let given: Vec<Given> =
-            given.iter().map(|g| Given { value: self.as_handle_for(ty, g.value), ..*g }).collect();
         let constructors = self.constructors(id);
         let decl = self.decl(ty);
         let problem = match decl.kind {
@@ -102,8 +100,8 @@ impl<'a> Checker<'_, 'a> {
             _ if decl.flags.contains(TypeFlags::ABSTRACT) => Some("it is an abstract class"),
             _ => None,
         };
-        if decl.is_value_type() && self.choose(&constructors, &given, None).best.is_empty() {
-            match given[..] {
+        if decl.is_value_type() && self.choose(&constructors, given, None).best.is_empty() {
+            match *given {
                 [] if self.decl(ty).is_pod() => return Ok(self.node(Kind::Bytes(None), ty, span)),
                 [Given { name: None, value }] if value.ty.id == id => {
                     let value = self.value(value)?;
@@ -119,7 +117,7 @@ impl<'a> Checker<'_, 'a> {
                 span,
                 format!("cannot create an object of the type '{}': {problem}", self.show(ty)),
             ),
-            None => self.call_overload(&constructors, None, &given, span),
+            None => self.call_overload(&constructors, None, given, span),
         }
     }
 
@@ -183,7 +181,13 @@ impl<'a> Checker<'_, 'a> {
         match init {
             Initializer::None => self.default_value(ty, span),
             Initializer::Value(value) => {
-                let value = self.expr(value)?;
+                let mut value = self.expr(value)?;
+                if self.has_flag(ty, TypeFlags::ASHANDLE) && value.ty.id != ty.id {
+                    return self.initialize_handle_like(ty, value);
+                }
+                if self.copy_can_be_seen(ty, value) {
+                    value = self.view(value, value.ty);
+                }
                 self.initialize_from(ty, value)
             }
             Initializer::Arguments(args) => {
@@ -200,6 +204,40 @@ impl<'a> Checker<'_, 'a> {
                 self.convert(object, ty)
             }
         }
+    }
+
+    /// A variable is a copy of a function's result. That is left out unless a script could tell.
+    fn copy_can_be_seen(&mut self, ty: Type, value: Expr<'a>) -> bool {
+        let registry = self.registry();
+        let is_result = matches!(value.kind, Kind::Call(call) if matches!(registry[call.function].role, Role::Global | Role::Method));
+        let is_written =
+            |function: Option<FuncId>| function.is_some_and(|id| !registry[id].generated);
+        let has_destructor = || {
+            registry
+                .lineage(ty.id)
+                .any(|class| registry[class].behaviours.get(Behaviour::Destruct).is_some())
+        };
+        is_result
+            && value.is_fresh()
+            && !ty.handle
+            && registry[ty.id].kind == TypeKind::Class
+            && (has_destructor()
+                || is_written(registry.copy_maker(ty.id).or(registry.copy_assignment(ty.id))))
+            && self.can_copy(value)
+    }
+
+    /// For a type that acts as a handle, `T@ a = b` assigns the handle, and `T a = b` the value.
+    fn initialize_handle_like(&mut self, ty: Type, value: Expr<'a>) -> Checked<Expr<'a>> {
+        let by_handle =
+            matches!(ty.spelling, Spelling::AsHandle) || value.explicit_handle || value.is_null();
+        if by_handle && self.plan(value, ty, Strength::Implicit).is_some() {
+            return self.initialize_from(ty, value);
+        }
+        let value = self.value(value)?;
+        self.make_and_assign(ty.id, value, |this, object, value| {
+            let target = this.alloc(Node { explicit_handle: by_handle, ..*object });
+            this.assign(target, value, value.span)
+        })
     }
 
     /// As a conversion, but an object may also be made empty and then assigned.
@@ -244,21 +282,25 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// The function among `candidates` that takes `source` by reference, without needing a copy of it.
-    fn copier(&self, candidates: &[FuncId], source: Type) -> Option<FuncId> {
+    /// The function among `candidates` that takes `source` without needing a copy of it: by
+    /// reference, or else by handle.
+    pub(super) fn copier(&self, candidates: &[FuncId], source: Type) -> Option<FuncId> {
         let registry = self.registry();
-        let accepts = |id: &FuncId| match registry[*id].params() {
-            [param] => !source.is_const || param.ty.is_const || param.mode == RefMode::In,
-            _ => false,
+        let taking = |class: TypeId, handle: bool| {
+            candidates.iter().copied().find(|id| {
+                matches!(registry[*id].params(), [param] if param.ty.id == class
+                    && param.ty.handle == handle
+                    && (param.mode == RefMode::Value) == handle
+                    && param.mode != RefMode::Out
+                    && (!source.is_const || param.ty.is_const || param.mode == RefMode::In))
+            })
         };
-        let taking = |class| {
-            candidates.iter().copied().filter(accepts).find(|id| registry.takes_only(*id, class))
-        };
-        if registry[*candidates.first()?].role == Role::Method {
-            registry.lineage(source.id).find_map(taking)
-        } else {
-            taking(source.id)
-        }
+        let levels =
+            if registry[*candidates.first()?].role == Role::Method { usize::MAX } else { 1 };
+        registry
+            .lineage(source.id)
+            .take(levels)
+            .find_map(|class| taking(class, false).or(taking(class, true)))
     }
 
     fn copy_constructor(&mut self, source: Type) -> Option<FuncId> {
@@ -267,12 +309,22 @@ impl<'a> Checker<'_, 'a> {
         self.copier(&constructors, source)
     }
 
-    /// An `opAssign` that takes the object by reference, or else by handle.
     fn copy_operator(&mut self, source: Type) -> Option<FuncId> {
         let operators = self.methods(source, "opAssign");
-        let registry = self.registry();
-        let takes_handle = |id: &FuncId| matches!(registry[*id].params(), [param] if param.ty.handle && registry.is_subtype(source.id, param.ty.id) && (param.ty.is_const || !source.is_const));
-        self.copier(&operators, source).or_else(|| operators.iter().copied().find(takes_handle))
+        self.copier(&operators, source)
+    }
+
+    pub(super) fn call_copier(
+        &mut self,
+        copier: FuncId,
+        object: Option<Expr<'a>>,
+        value: Expr<'a>,
+    ) -> Checked<Expr<'a>> {
+        if self.registry()[copier].params()[0].ty.handle {
+            return self.call(copier, object, &[Given::positional(value)], value.span);
+        }
+        let argument = Argument { value, pass: Pass::Reference, with_type: false };
+        self.finish_call(copier, object, &[argument], false, value.span)
     }
 
     pub(super) fn can_copy(&mut self, value: Expr<'a>) -> bool {
@@ -290,25 +342,16 @@ impl<'a> Checker<'_, 'a> {
         if value.is_fresh() {
             return Ok(value);
         }
-        let by_reference = |value| [Argument { value, pass: Pass::Reference, with_type: false }];
         if self.has_flag(ty, TypeFlags::ABSTRACT) || self.decl(ty).kind == TypeKind::Interface {
             return self.construct(ty.id, &[], span);
         }
         if let Some(constructor) = self.copy_constructor(ty) {
-            return self.finish_call(constructor, None, &by_reference(value), false, span);
+            return self.call_copier(constructor, None, value);
         }
         match self.copy_operator(ty) {
             Some(operator) if self.can_copy(value) => {
                 self.make_and_assign(ty.id, value, |this, object, value| {
-                    if this.registry()[operator].params()[0].ty.handle {
-                        return this.call(
-                            operator,
-                            Some(object),
-                            &[Given::positional(value)],
-                            span,
-                        );
-                    }
-                    this.finish_call(operator, Some(object), &by_reference(value), false, span)
+                    this.call_copier(operator, Some(object), value)
                 })
             }
             _ if self.decl(ty).is_pod() => {

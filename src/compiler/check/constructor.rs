@@ -125,16 +125,18 @@ impl<'a> Checker<'_, 'a> {
     fn initialize_member(&mut self, member: &MemberInfo<'a>) {
         let Some(this) = self.this else { return };
         let ty = self.decl(this.ty).fields[member.index as usize].ty;
-        let outer = (self.home, self.scope.namespace, self.scopes.hidden);
-        (self.home, self.scope.namespace, self.scopes.hidden) =
-            (member.home, member.home.namespace, true);
+        let scope = self.cx.scope(member.home.namespace, Some(this.ty.id));
+        let outer = (
+            std::mem::replace(&mut self.home, member.home),
+            std::mem::replace(&mut self.scope, scope),
+        );
         self.begin_statement(member.name.span);
         if !ty.is_error()
             && let Ok(value) = self.initial_value(ty, member.init, member.name.span)
         {
             self.store_member(member.index, value);
         }
-        (self.home, self.scope.namespace, self.scopes.hidden) = outer;
+        (self.home, self.scope) = outer;
     }
 
     pub(super) fn store_member(&mut self, index: u32, value: Expr<'a>) {

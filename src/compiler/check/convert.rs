@@ -41,6 +41,7 @@ enum Route {
     /// Between primitives and enums.
     Numeric,
     View,
+    Copy,
     Null,
     /// A run-time test of the class.
     Cast {
@@ -167,12 +168,20 @@ impl<'a> Checker<'_, 'a> {
         if let (Some(_), Some(_)) = (self.primitive(from), self.primitive(to)) {
             return via(Route::Numeric, self.numeric_cost(from, to, strength)?);
         }
-        if expr.is_null() && to.handle {
-            return via(Route::Null, 0);
+        if from.id == TypeId::NULL && to.handle {
+            return via(if expr.is_null() { Route::Null } else { Route::View }, 0);
+        }
+        if self.is_shareable_literal(expr) && from.id == to.id && to.handle && !to.is_const {
+            return via(Route::Copy, cost::CONST);
         }
         self.plan_view(from, to, strength)
             .or_else(|| self.plan_operator(from, to, strength))
             .or_else(|| self.plan_constructor(expr, to, strength))
+    }
+
+    /// A string literal of a reference type, of which a copy may be changed.
+    pub(super) fn is_shareable_literal(&self, expr: Expr) -> bool {
+        matches!(expr.kind, Kind::Text(_)) && self.decl(expr.ty).has_handles()
     }
 
     fn numeric_cost(&self, from: Type, to: Type, strength: Strength) -> Option<u32> {
@@ -265,10 +274,10 @@ impl<'a> Checker<'_, 'a> {
         );
         let by_reference = self.decl(to).has_handles();
         let names = [
-            ("opImplConv", by_value || to.handle && strength == Strength::Implicit),
             ("opConv", by_value && explicit),
-            ("opImplCast", by_reference),
+            ("opImplConv", by_value || to.handle && strength == Strength::Implicit),
             ("opCast", to.handle && explicit),
+            ("opImplCast", by_reference),
         ];
         let base = if to_primitive { cost::TO_PRIMITIVE } else { cost::TO_OBJECT };
         let mut best: Option<((u32, bool), Plan)> = None;
@@ -337,6 +346,12 @@ impl<'a> Checker<'_, 'a> {
             {
                 continue;
             }
+            if param.ty.id == TypeId::ANY
+                && self.has_flag(to, TypeFlags::ASHANDLE)
+                && !self.is_handle_like(value)
+            {
+                continue;
+            }
             match (self.argument_cost(value, param, Strength::Direct), best) {
                 (Some(cost), Some((known, _))) if cost == known => best = Some((cost, None)),
                 (Some(cost), _) if best.is_none_or(|(known, _)| cost < known) => {
@@ -347,6 +362,13 @@ impl<'a> Checker<'_, 'a> {
         }
         let (rest, maker) = best?;
         via(Route::Constructor(maker?), cost::TO_OBJECT + rest)
+    }
+
+    pub(super) fn is_handle_like(&self, expr: Expr) -> bool {
+        expr.ty.handle
+            || expr.pending().is_some()
+            || self.decl(expr.ty).has_handles()
+            || self.has_flag(expr.ty, TypeFlags::ASHANDLE)
     }
 
     /// A type that acts as a handle takes other objects by handle, with or without `@`.
@@ -445,6 +467,7 @@ impl<'a> Checker<'_, 'a> {
             (Route::Null, _) => return Ok(self.node(Kind::Null, to, span)),
             (Route::EnumValue(index), _) => return self.enum_value(to.id, index, span),
             (Route::View, _) => expr,
+            (Route::Copy, _) => self.fresh(expr)?,
             (Route::Cast { strict }, _) => {
                 let cast = self.bare_node(Kind::Cast { value: expr, strict }, to, span);
                 self.alloc(Node { narrowed: strict && expr.is_never_null(), ..cast })

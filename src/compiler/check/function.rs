@@ -134,7 +134,7 @@ impl<'a> Checker<'_, 'a> {
             self.begin_constructor(body.statements, span);
         }
         let flow = self.statements(body.statements);
-        let closing = Span { start: body.span.end.saturating_sub(1), ..body.span };
+        let closing = Span { start: body.span.end, ..body.span };
         if flow == Flow::Returns {
             return;
         }

@@ -51,10 +51,11 @@ impl<'a> Checker<'_, 'a> {
             }
         }
         if let Some(base) = base {
-            match self.registry().copy_maker(base).map(|_| self.constructors(base)) {
-                Some(constructors) => {
-                    let given = [Given::positional(self.view(original, Type::new(base)))];
-                    if let Ok(call) = self.call_overload(&constructors, self.this, &given, span) {
+            let constructors = self.constructors(base);
+            match self.copier(&constructors, Type::new(base)) {
+                Some(constructor) => {
+                    let original = self.view(original, Type::new(base));
+                    if let Ok(call) = self.call_copier(constructor, self.this, original) {
                         self.emitter().effect(call);
                     }
                 }

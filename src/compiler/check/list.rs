@@ -52,6 +52,9 @@ impl<'a> Checker<'_, 'a> {
         span: Span,
         buffer: &mut Buffer<'a>,
     ) -> Checked<()> {
+        if let ([rest @ .., None], true) = (slots, self.options().disallow_empty_list_elements) {
+            slots = rest;
+        }
         let mut outcome = Ok(());
         for part in parts {
             let (pattern, count) = match part {

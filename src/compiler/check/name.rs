@@ -117,6 +117,10 @@ impl<'a> Checker<'_, 'a> {
             }
         }
         let is_type = found.iter().any(|symbol| symbol.as_type().is_some());
+        if !functions.is_empty() && !accessors.is_empty() {
+            return self
+                .fail(span, format!("'{}' is both a function and a property", last.name.text));
+        }
         let callable_first = called && (is_type || !functions.is_empty());
         if !callable_first
             && !accessors.is_empty()

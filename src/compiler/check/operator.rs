@@ -157,8 +157,13 @@ impl<'a> Checker<'_, 'a> {
         if has_object && let Some(result) = self.overloaded(op, left, right, span)? {
             return Ok(result);
         }
-        if is_equality && (left.is_null() && right.ty.handle || right.is_null() && left.ty.handle) {
-            self.warn(span, "this compares the handle itself; write 'is null' or '!is null'");
+        let has_handles = |side: Expr| side.is_null() || self.decl(side.ty).has_handles();
+        if is_equality
+            && (is_handle(left) || is_handle(right))
+            && has_handles(left)
+            && has_handles(right)
+        {
+            self.warn(span, "this compares handles; write 'is' or '!is'");
             return self.identity(op, left, right, span);
         }
         let (left, right) = self.settle_pair(left, right)?;

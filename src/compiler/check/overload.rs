@@ -243,7 +243,7 @@ impl<'a> Checker<'_, 'a> {
         param: &Param,
         strength: Strength,
     ) -> Option<u32> {
-        let unwanted = matches!(value.pending(), Some(Pending::Discard)) || value.is_null();
+        let unwanted = value.is_placeholder();
         if param.ty.id == TypeId::ANY {
             let has_type =
                 !value.ty.is_void() || matches!(value.pending(), Some(Pending::Functions([_])));
@@ -259,14 +259,16 @@ impl<'a> Checker<'_, 'a> {
             0
         };
         match param.mode {
-            RefMode::Out if unwanted => Some(0),
+            RefMode::Out if unwanted => {
+                Some(self.plan(value, param.ty, Strength::Direct).map_or(0, |plan| plan.cost))
+            }
             RefMode::Out => {
                 let output = self.node(
                     Kind::Bound(Default::default()),
                     param.ty.with_read_only(false),
                     value.span,
                 );
-                let back = self.plan(output, value.ty, Strength::Direct)?;
+                let back = self.plan(output, value.ty, strength)?;
                 Some(
                     self.primitive(param.ty)
                         .and_then(|_| self.plan(value, param.ty, Strength::Direct))
@@ -276,8 +278,9 @@ impl<'a> Checker<'_, 'a> {
             }
             RefMode::InOut if !param.ty.is_read_only() => {
                 let may_be_null = value.ty.rebinds() && !value.is_never_null();
-                let is_list = matches!(value.pending(), Some(Pending::List(_)));
-                if is_object && (!value.ty.is_const || is_list) && !may_be_null {
+                let is_made = matches!(value.pending(), Some(Pending::List(_)))
+                    || self.is_shareable_literal(value);
+                if is_object && (!value.ty.is_const || is_made) && !may_be_null {
                     let strength = if self.decl(param.ty).is_value_type()
                         || self.primitive(value.ty).is_some()
                     {
@@ -289,7 +292,9 @@ impl<'a> Checker<'_, 'a> {
                 } else if is_object {
                     None
                 } else if param.ty.handle && !(value.ty.handle && value.lvalue) {
-                    self.plan(value, param.ty, Strength::Direct).map(|plan| plan.cost)
+                    self.plan(value, param.ty, Strength::Direct)
+                        .filter(|_| value.ty.handle || value.pending().is_some())
+                        .map(|plan| plan.cost)
                 } else {
                     (value.ty == param.ty && value.pending().is_none()).then_some(0)
                 }

@@ -8,7 +8,7 @@ use crate::compiler::tree::{Expr, Kind, Node};
 use crate::diagnostics::Span;
 use crate::ir::{self, Constant, Label, Local, Op, Storage};
 use crate::syntax::ast::Ident;
-use crate::types::{RefMode, Type};
+use crate::types::{RefMode, Symbol, Type, TypeFlags};
 
 #[derive(Clone, Copy)]
 pub struct Variable<'a> {
@@ -49,7 +49,7 @@ pub struct Scopes<'a> {
     owned: Vec<Local>,
     blocks: Vec<Block>,
     pub exits: Vec<Exit>,
-    /// A default argument and a member's initialiser see no variables.
+    /// A default argument sees no variables.
     pub hidden: bool,
     /// The handles that a test has shown not to be null.
     pub narrowed: Vec<Local>,
@@ -201,6 +201,15 @@ impl<'a> Checker<'_, 'a> {
                 self.warn(name.span, format!("'{}' hides a variable of an outer block", name.text))
             }
             None => {}
+        }
+        if self
+            .registry()
+            .host
+            .get(self.scope.namespace, name.text)
+            .filter_map(Symbol::as_type)
+            .any(|id| self.has_flag(Type::new(id), TypeFlags::ENUM))
+        {
+            self.error(name.span, format!("'{}' is the name of a registered enum", name.text));
         }
         let index = self.describe_variable(Some(name.text), ty, RefMode::Value, local);
         self.code.push(Op::Enter(index));

@@ -67,15 +67,10 @@ impl<'a> Checker<'_, 'a> {
             StmtKind::Empty => {}
             StmtKind::Expr(expr) => self.expression_statement(expr),
             StmtKind::Variables(variables) => self.variables(variables, span),
-            StmtKind::Using(ref path) => match self.resolve(|resolver| resolver.namespace(path)) {
-                Some(namespace) => self.scope.usings.push(namespace),
-                None => {
-                    _ = self.error(
-                        path.span,
-                        format!("unknown namespace '{}'", crate::types::path_text(path)),
-                    )
-                }
-            },
+            StmtKind::Using(ref path) => {
+                let namespace = self.resolve(|resolver| resolver.used_namespace(path));
+                self.scope.usings.push(namespace);
+            }
             StmtKind::Block(block) => return self.block(block.statements),
             StmtKind::If { branches, otherwise } => {
                 return self.if_chain(branches, otherwise, rest);
@@ -141,8 +136,8 @@ impl<'a> Checker<'_, 'a> {
 
     fn variables(&mut self, variables: &'a ast::Variables<'a>, span: Span) {
         let mut declared = self.variable_type(&variables.ty);
+        self.begin_statement(span);
         for declarator in variables.declarators {
-            self.begin_statement(span);
             let name = declarator.name;
             let value = match (declared, declarator.init) {
                 (Ok(Some(ty)), init) => {

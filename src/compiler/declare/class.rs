@@ -38,7 +38,7 @@ pub(super) struct Draft<'a> {
     members: Vec<MemberInfo<'a>>,
     constructors: Vec<ast::Block<'a>>,
     /// What was declared `delete`.
-    pub deleted: Vec<FuncDecl>,
+    pub deleted: Vec<(FuncDecl, Span)>,
 }
 
 impl<'a> Compiler<'a> {
@@ -60,12 +60,14 @@ impl<'a> Compiler<'a> {
                 });
                 match waiting {
                     Some((at, base)) if started[base] => {
-                        let (class, (_, span)) =
-                            (&types.classes[index], bases[index].types.remove(at));
+                        bases[index].types.remove(at);
+                        let last = path.iter().skip_while(|member| **member != base).max();
+                        let WrittenClass { class, home, .. } =
+                            types.classes[*last.unwrap_or(&index)];
                         self.error(
-                            class.home,
-                            span,
-                            format!("'{}' would inherit from itself", class.class.name.text),
+                            home,
+                            class.name.span,
+                            format!("'{}' would inherit from itself", class.name.text),
                         );
                     }
                     Some((_, base)) => path.push(base),
@@ -186,15 +188,13 @@ impl<'a> Compiler<'a> {
         let own = [(class.class, class.home)];
         for &(source, home) in own.iter().chain(&bases.mixins) {
             let is_mixin = source.kind == ast::ClassKind::Mixin;
-            // A mixin's code is compiled as if it stood in the class.
-            let in_class = Home { namespace: class.home.namespace, ..home };
             for member in source.members.unwrap_or_default() {
                 match member {
-                    Item::Variables(variables) => {
-                        self.declare_fields(class, variables, home, is_mixin, &mut draft)
-                    }
+                    Item::Variables(variables) => self.reporting_last(|this| {
+                        this.declare_fields(class, variables, home, is_mixin, &mut draft)
+                    }),
                     Item::Function(function) => {
-                        _ = self.declare_method(class, function, in_class, is_mixin, &mut draft)
+                        _ = self.declare_method(class, function, home, is_mixin, &mut draft)
                     }
                     Item::Funcdef(function) if is_mixin => {
                         _ = self.error(home, function.name.span, "a mixin cannot declare funcdefs")
@@ -204,7 +204,7 @@ impl<'a> Compiler<'a> {
             }
         }
         if !class.exists && self.registry[class.id].kind == TypeKind::Class {
-            self.check_interfaces(class);
+            self.reporting_last(|this| this.check_interfaces(class));
             let members = self.arena.alloc_slice_copy(&draft.members);
             let constructors = std::mem::take(&mut draft.constructors);
             self.classes.insert(
@@ -281,7 +281,7 @@ impl<'a> Compiler<'a> {
                         index: decl.fields.len() as u32,
                         name,
                         init: declarator.init,
-                        home: Home { namespace: class.home.namespace, ..home },
+                        home,
                     });
                     self.registry.attach_field(class.id, field);
                 }
@@ -313,7 +313,7 @@ impl<'a> Compiler<'a> {
         };
         self.reject(problem, home, span)?;
         if is_deleted {
-            draft.deleted.push(function);
+            draft.deleted.push((function, span));
             return Ok(());
         }
         if class.exists {
@@ -350,11 +350,13 @@ impl<'a> Compiler<'a> {
                 id
             }
             _ => {
-                if decl
-                    .members
-                    .members(name.text)
-                    .any(|symbol| matches!(symbol, Symbol::Field(_) | Symbol::Type(_)))
-                {
+                if decl.members.members(name.text).any(|symbol| match symbol {
+                    Symbol::Accessor(id) => {
+                        self.registry[id].modifiers.contains(Modifiers::PROPERTY)
+                            && name.text != "opIndex"
+                    }
+                    other => !matches!(other, Symbol::Function(_)),
+                }) {
                     return Err(self.error(
                         home,
                         span,
@@ -364,8 +366,9 @@ impl<'a> Compiler<'a> {
                 self.check_among(&function, written, home, |this, name| {
                     this.registry[class.id].members.members(name).collect()
                 })?;
-                let overridden =
-                    self.find_overridden(&function, class.home, class.class.name.span)?;
+                let overridden = self.reporting_last(|this| {
+                    this.find_overridden(&function, class.home, class.class.name.span)
+                })?;
                 if is_interface {
                     function.kind = FuncKind::Interface;
                 }

@@ -32,16 +32,8 @@ impl<'a> Compiler<'a> {
         if modifiers.contains(Modifiers::SHARED) {
             _ = self.reject(self.unshared_signature(&signature), home, written.name.span);
         }
-        let is_single = |ty: Type| self.registry[ty.id].flags.contains(TypeFlags::NOHANDLE);
-        if let Some(param) = signature.params.iter().find(|param| {
-            is_single(param.ty)
-                && (param.mode != RefMode::InOut || !self.registry.options.unsafe_references)
-        }) {
-            self.error(
-                home,
-                written.name.span,
-                format!("a script function cannot take a '{}'", self.registry.show(param.ty)),
-            );
+        if let Some(problem) = self.cannot_be_passed(&signature) {
+            self.error(home, written.name.span, problem);
         }
         let (role, name) = match (written.role, owner) {
             (FunctionRole::Constructor, _) => (Role::Constructor, written.name.text.into()),
@@ -63,6 +55,44 @@ impl<'a> Compiler<'a> {
             origin: self.origin(),
             location,
             ..FuncDecl::default()
+        })
+    }
+
+    /// Why a script function cannot have this signature, if it cannot.
+    fn cannot_be_passed(&self, signature: &Signature) -> Option<String> {
+        let (registry, options) = (&*self.registry, &self.registry.options);
+        let result = Param::new(signature.result, RefMode::Value);
+        let mut passed = signature.params.iter().chain((!signature.returns_ref).then_some(&result));
+        passed.find_map(|param| {
+            let decl = &registry[param.ty.id];
+            let is_copied =
+                param.mode != RefMode::InOut && (param.mode != RefMode::In || !param.ty.is_const);
+            let reason = match decl.kind {
+                _ if param.ty.handle || !decl.is_reference_type() => return None,
+                _ if decl.flags.contains(TypeFlags::NOHANDLE)
+                    && (param.mode != RefMode::InOut || !options.unsafe_references) =>
+                {
+                    "it has no handles"
+                }
+                TypeKind::Host
+                    if is_copied
+                        && decl.template.is_none()
+                        && decl.behaviours.factories.is_empty() =>
+                {
+                    "scripts cannot create one"
+                }
+                _ if param.mode == RefMode::Value
+                    && decl.has_handles()
+                    && options.disallow_value_assign_for_ref_types =>
+                {
+                    "the host does not allow copying it"
+                }
+                _ => return None,
+            };
+            Some(format!(
+                "a script function cannot pass a '{}' in this way: {reason}",
+                registry.show(param.ty)
+            ))
         })
     }
 
@@ -149,7 +179,29 @@ impl<'a> Compiler<'a> {
                 !matches!(symbol, Symbol::Function(_))
             })?;
             let namespace = home.namespace;
+            // `A::f` would name both a method of the class and a function of the namespace.
+            let path =
+                self.registry.namespace_path(namespace).rsplit("::").next().unwrap_or_default();
+            let classes = self
+                .registry
+                .parent_namespace(namespace)
+                .into_iter()
+                .flat_map(|outer| self.module.symbols.get(outer, path))
+                .filter_map(Symbol::as_type);
+            if classes.into_iter().any(|class| {
+                self.registry[class]
+                    .members
+                    .methods(written.name.text)
+                    .any(|id| self.registry[id].clashes_with(&function))
+            }) {
+                let message = format!(
+                    "'{path}::{}' is already a method of the class '{path}'",
+                    written.name.text
+                );
+                return Err(self.error(home, written.name.span, message));
+            }
             let is_visible = |this: &Self, symbol: &Symbol| match *symbol {
+                _ if this.registry.replaceable_names.contains(written.name.text) => false,
                 Symbol::Function(id) | Symbol::Accessor(id) => {
                     this.registry[id].origin.access_mask & this.request.access_mask != 0
                 }

@@ -52,7 +52,7 @@ impl<'a> Compiler<'a> {
             draft
                 .deleted
                 .iter()
-                .any(|function| function.role == role && function.params().len() == count)
+                .any(|(function, _)| function.role == role && function.params().len() == count)
         };
         let constructors = self.registry[class.id].behaviours.constructors.clone();
         let taking =
@@ -91,16 +91,21 @@ impl<'a> Compiler<'a> {
     }
 
     fn check_deleted(&mut self, class: &WrittenClass, draft: &Draft) {
-        let decl = &self.registry[class.id];
-        let mut own =
-            decl.behaviours.constructors.iter().chain(&decl.methods).map(|id| &self.registry[*id]);
-        if let Some(both) = own.find(|own| {
-            own.owner == Some(class.id)
-                && draft.deleted.iter().any(|deleted| deleted.clashes_with(own))
-        }) {
-            let message =
-                format!("'{}' is both defined and deleted", self.registry.show_function(both));
-            self.error(class.home, class.class.name.span, message);
+        for (deleted, span) in &draft.deleted {
+            let decl = &self.registry[class.id];
+            let mut own = decl
+                .behaviours
+                .constructors
+                .iter()
+                .chain(&decl.methods)
+                .map(|id| &self.registry[*id]);
+            if let Some(both) =
+                own.find(|own| own.owner == Some(class.id) && deleted.clashes_with(own))
+            {
+                let message =
+                    format!("'{}' is both defined and deleted", self.registry.show_function(both));
+                self.error(class.home, *span, message);
+            }
         }
     }
 
@@ -211,8 +216,12 @@ impl<'a> Compiler<'a> {
                 .iter()
                 .filter(|id| !registry[**id].modifiers.contains(Modifiers::PRIVATE));
             copied.contains(&base)
-                || constructors
-                    .any(|id| registry[*id].params().is_empty() || registry.takes_only(*id, base))
+                || constructors.any(|id| match registry[*id].params() {
+                    [param] => {
+                        param.ty.id == base && (param.ty.handle || param.mode != RefMode::Value)
+                    }
+                    params => params.is_empty(),
+                })
         };
         members.iter().all(can_copy) && registry[class].base.is_none_or(can_make_base)
     }

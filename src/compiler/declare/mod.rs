@@ -140,6 +140,7 @@ impl<'a> Compiler<'a> {
 
     fn declare(&mut self, items: &[Placed<'a>]) {
         let types = self.name_types(items);
+        let first_message = self.output.diagnostics.len();
         self.define_classes(&types);
         let members = std::mem::take(&mut self.jobs);
         for Placed { item, home } in items {
@@ -152,10 +153,23 @@ impl<'a> Compiler<'a> {
                 _ => {}
             }
         }
-        // Hosts compare the first error with the original's, which does methods last.
+        // The order of messages is the original's: signatures as they stand, members, functions, methods.
+        let section = |message: &Diagnostic| {
+            items.iter().position(|item| Arc::ptr_eq(item.home.source, &message.source))
+        };
+        self.output.diagnostics[first_message..]
+            .sort_by_cached_key(|message| (section(message), message.span.start));
+        self.output.diagnostics.append(&mut self.member_errors);
         self.jobs.extend(members);
         self.settle_constants();
         self.compile_bodies();
+    }
+
+    fn reporting_last<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let first_message = self.output.diagnostics.len();
+        let result = work(self);
+        self.member_errors.extend(self.output.diagnostics.drain(first_message..));
+        result
     }
 
     fn compile_bodies(&mut self) {

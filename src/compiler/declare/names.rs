@@ -36,16 +36,9 @@ impl<'a> Compiler<'a> {
             match *item {
                 Item::Using(ref path) => {
                     let scope = self.scope(home.namespace, None);
-                    match self.resolve(&scope, home.source, |resolver| resolver.namespace(path)) {
-                        Some(used) => self.module.usings.push((home.namespace, used)),
-                        None => {
-                            _ = self.error(
-                                home,
-                                path.span,
-                                format!("unknown namespace '{}'", path_text(path)),
-                            )
-                        }
-                    }
+                    let used =
+                        self.resolve(&scope, home.source, |resolver| resolver.used_namespace(path));
+                    self.module.usings.push((home.namespace, used));
                 }
                 Item::Typedef { name, target } => {
                     if target == Primitive::Void {
@@ -105,6 +98,10 @@ impl<'a> Compiler<'a> {
         home: Home,
         clashes: impl Fn(Symbol) -> bool,
     ) -> Checked<()> {
+        let is_own = self.module.symbols.get(home.namespace, name.text).next().is_some();
+        if !is_own && self.registry.replaceable_names.contains(name.text) {
+            return Ok(());
+        }
         let scope = self.scope(home.namespace, None);
         let taken = self.resolve(&scope, home.source, |resolver| {
             let is_real = |symbol: &Symbol| match *symbol {

@@ -40,7 +40,9 @@ impl Emitter<'_> {
                 self.hand_over(operand);
             }
             args.push(operand);
-            args.extend(arg.with_type.then_some(Operand::TypeId(arg.value.ty)));
+            let ty =
+                if let Pass::Pointer = arg.pass { arg.value.ty.object() } else { arg.value.ty };
+            args.extend(arg.with_type.then_some(Operand::TypeId(ty)));
         }
         args.extend(tail.filter(|tail| *tail == call.args.len()).map(count));
 
@@ -76,6 +78,10 @@ impl Emitter<'_> {
         let ty = arg.value.ty;
         match arg.pass {
             Pass::Value => self.transferable(arg.value, Target::Anywhere),
+            Pass::Pointer => {
+                let object = self.object(arg.value);
+                self.pin(object).pointer
+            }
             Pass::Location => match self.place(arg.value) {
                 Value::Place(place, _) => self.address(place, false),
                 _ => unreachable!("only an lvalue is passed by location"),
@@ -148,10 +154,7 @@ impl Emitter<'_> {
                 nullable: may_be_null,
                 life: self.life_of_unknown(pointer, ty.id),
             }),
-            _ => {
-                let object = self.adopt(dst, ty.handle || may_be_null);
-                Value::Object(if ty.handle { object } else { self.non_null(object) })
-            }
+            _ => Value::Object(self.adopt(dst, ty.handle || may_be_null)),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::{Emitter, Life, Object, Target, Value};
 use crate::compiler::tree::Expr;
 use crate::ir::{Comparison, Fault, Local, Op, Operand, Place, Relation, Scalar, Storage};
-use crate::types::{FuncId, GlobalId, Type, TypeId};
+use crate::types::{FuncId, GlobalId, Type, TypeFlags, TypeId, TypeKind};
 
 impl Emitter<'_> {
     pub(super) fn is_scalar_or_handle(&self, ty: Type) -> bool {
@@ -36,7 +36,13 @@ impl Emitter<'_> {
             Storage::Value(_) => Operand::Address(local),
             _ => Operand::Local(local),
         };
-        Value::Object(Object { pointer, nullable: false, life: Life::Stable })
+        // The host's factories may give null without raising.
+        let decl = &self.registry[ty.id];
+        let nullable = !by_address
+            && decl.kind == TypeKind::Host
+            && decl.is_reference_type()
+            && !decl.flags.contains(TypeFlags::MANAGED);
+        Value::Object(Object { pointer, nullable, life: Life::Stable })
     }
 
     pub(super) fn global(&mut self, id: GlobalId, ty: Type) -> Value {

@@ -202,7 +202,7 @@ impl Emitter<'_> {
                 if matches!(storage, Storage::Scalar(Scalar::Primitive(_))) {
                     return Value::Scalar(Operand::Local(dst));
                 }
-                Value::Object(self.adopt(dst, expr.ty.handle))
+                Value::Object(self.adopt(dst, true))
             }
         }
     }

@@ -163,7 +163,10 @@ impl<'a> Parser<'a, '_> {
                 Kind::OpenParen => ExprKind::Call { callee: operand, args: self.arguments()? },
                 Kind::OpenBracket => {
                     self.advance();
-                    let args = self.separated(Kind::Comma, Self::argument)?;
+                    let args = match self.kind() {
+                        Kind::CloseBracket => &[],
+                        _ => self.separated(Kind::Comma, Self::argument)?,
+                    };
                     self.expect(Kind::CloseBracket, "']'")?;
                     ExprKind::Index { object: operand, args }
                 }
@@ -246,6 +249,13 @@ impl<'a> Parser<'a, '_> {
     fn named(&mut self) -> Node<'a> {
         let path = self.path(Self::has_type_args)?;
         match (self.kind(), self.peek(1)) {
+            // `a[]` calls an `opIndex` without parameters.
+            (Kind::OpenBracket, Kind::CloseBracket)
+                if !matches!(self.peek(2), Kind::OpenParen | Kind::OpenBracket | Kind::At)
+                    && (self.peek(2), self.peek(3)) != (Kind::Assign, Kind::OpenBrace) =>
+            {
+                Ok(self.node(ExprKind::Name(path), path.span))
+            }
             (Kind::OpenBracket, Kind::CloseBracket)
             | (Kind::At, _)
             | (Kind::Assign, Kind::OpenBrace) => {

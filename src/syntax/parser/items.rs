@@ -257,6 +257,7 @@ impl<'a> Parser<'a, '_> {
                 return Ok(());
             }
             (Kind::Funcdef, _) if !in_interface => {
+                self.allow_only(Modifiers::empty(), modifiers, start);
                 return self.funcdef(Modifiers::empty()).map(|funcdef| items.push(funcdef));
             }
             (Kind::Class | Kind::Interface | Kind::Enum | Kind::Namespace, _) => {

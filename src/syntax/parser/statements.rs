@@ -82,7 +82,9 @@ impl<'a> Parser<'a, '_> {
         if self.eat(Kind::Semicolon) {
             return Ok(StmtKind::Empty);
         }
-        if !self.at_variables() {
+        if !self.at_variables()
+            || self.text(self.span()) == "void" && self.peek(1) == Kind::Semicolon
+        {
             let value = self.assignment()?;
             return self.semicolon().map(|()| StmtKind::Expr(value));
         }
