@@ -6,6 +6,8 @@ use std::process::Command;
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(sibling_calls, has_single_threaded_flag)");
+    // The tests compile C for the same target.
+    println!("cargo::rustc-env=ANGELSCRIPT_RS_TARGET={}", variable("TARGET"));
     if makes_sibling_calls() {
         println!("cargo::rustc-cfg=sibling_calls");
     }

@@ -1,0 +1,54 @@
+//! Building C and C++ programs against the library that cargo has just built, and running them.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Cargo puts the shared library beside the test's own executable.
+pub fn library() -> PathBuf {
+    std::env::current_exe().unwrap().with_file_name(libloading::library_filename("angelscript_rs"))
+}
+
+/// The standard output of a command that must succeed.
+pub fn output_of(command: &mut Command) -> String {
+    let run = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let (output, messages) = (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
+    assert!(run.status.success(), "{command:?}: {}\n{output}{messages}", run.status);
+    output.into_owned()
+}
+
+/// Compiles one file as C99 or C++11, by its extension, with all warnings as errors.
+pub fn compile(source: &Path, flags: &[&str]) -> PathBuf {
+    let is_cpp = source.extension().unwrap() == "cpp";
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.out", source.file_name().unwrap().display()));
+    let target = env!("ANGELSCRIPT_RS_TARGET");
+    let mut build = cc::Build::new();
+    build.cpp(is_cpp).std(if is_cpp { "c++11" } else { "c99" }).target(target).host(target).opt_level(0).debug(true);
+    build.cargo_metadata(false).out_dir(env!("CARGO_TARGET_TMPDIR")).includes(["include", "include/angelscript"].map(|folder| root().join(folder)));
+    let folder = library().parent().unwrap().display().to_string();
+    let mut command = build.get_compiler().to_command();
+    command.args(["-pedantic", "-Wall", "-Wextra", "-Werror"]).arg(source).args(flags).arg("-o").arg(&program);
+    output_of(command.args([&format!("-L{folder}"), &format!("-Wl,-rpath,{folder}"), "-langelscript_rs", "-lm", "-pthread"]));
+    program
+}
+
+/// Runs it in an empty folder of its own, and then once more under valgrind, if that is installed.
+pub fn run(program: &Path, arguments: &[&Path]) -> String {
+    let run = |command: &mut Command| {
+        let folder = program.with_extension("folder");
+        let _ = std::fs::remove_dir_all(&folder);
+        std::fs::create_dir(&folder).unwrap();
+        output_of(command.args(arguments).current_dir(folder))
+    };
+    let output = run(&mut Command::new(program));
+    if Command::new("valgrind").arg("--version").output().is_ok() {
+        let checks = ["-q", "--error-exitcode=99", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect", "--show-leak-kinds=definite,indirect", "--fair-sched=yes"];
+        assert_eq!(run(Command::new("valgrind").args(checks).arg(program).env("ASRS_STRESS", "no-pools")), output);
+    } else {
+        assert!(std::env::var_os("CI").is_none(), "CI needs valgrind");
+    }
+    output
+}
