@@ -24,23 +24,30 @@
 #include <scriptstdstring.h>
 #include <weakref.h>
 
-#define CHECK(condition) ((condition) ? (void)0 : (std::fprintf(stderr, "line %d: %s\n", __LINE__, #condition), std::exit(1)))
+#define CHECK(condition)                                                                                     \
+    ((condition) ? (void)0 : (std::fprintf(stderr, "line %d: %s\n", __LINE__, #condition), std::exit(1)))
 
 namespace {
 
 asIScriptEngine *engine;
 asIScriptModule *module;
 
-void report(const asSMessageInfo *message, void *) { CHECK(!std::fprintf(stderr, "%s:%d: %s\n", message->section, message->row, message->message)); }
+void report(const asSMessageInfo *message, void *) {
+    CHECK(!std::fprintf(stderr, "%s:%d: %s\n", message->section, message->row, message->message));
+}
 
 asITypeInfo *type(const char *declaration) { return module->GetTypeInfoByDecl(declaration); }
 int typeId(const char *declaration) { return module->GetTypeIdByDecl(declaration); }
 
-template <class T> T &global(const char *name) { return *static_cast<T *>(module->GetAddressOfGlobalVar(module->GetGlobalVarIndexByName(name))); }
+template <class T> T &global(const char *name) {
+    return *static_cast<T *>(module->GetAddressOfGlobalVar(module->GetGlobalVarIndexByName(name)));
+}
 
 bool holds(const std::string &condition) {
     bool result = false;
-    return ExecuteString(engine, ("return " + condition).c_str(), &result, asTYPEID_BOOL, module) == asEXECUTION_FINISHED && result;
+    return ExecuteString(engine, ("return " + condition).c_str(), &result, asTYPEID_BOOL, module) ==
+               asEXECUTION_FINISHED &&
+           result;
 }
 
 CScriptHandle passHandle(CScriptHandle handle) { return handle; }
@@ -64,7 +71,8 @@ void testArraysAndGrids() {
     names.InsertLast(&added);
     names.SortAsc();
     CHECK(names.GetSize() == 3 && *static_cast<std::string *>(names.At(0)) == "a" && names.Find(&added) == 2);
-    CHECK(names.GetElementTypeId() == typeId("string") && holds("names.size() == 3 && names[2].find('heap') == 25"));
+    CHECK(names.GetElementTypeId() == typeId("string") &&
+          holds("names.size() == 3 && names[2].find('heap') == 25"));
     CScriptArray *copy = CScriptArray::Create(names.GetArrayObjectType());
     CHECK((*copy = names) == names);
     copy->Release();
@@ -83,7 +91,8 @@ void testDictionariesAndBoxes() {
     CHECK(settings.Get("level", level) && level == 3 && holds("cast<Item>(settings['item']) is item"));
     std::string keys;
     for (auto entry : settings) keys += entry.GetKey();
-    CHECK(keys.size() == 9 && settings.find("item").GetTypeId() == typeId("Item@") && settings.find("none") == settings.end());
+    CHECK(keys.size() == 9 && settings.find("item").GetTypeId() == typeId("Item@") &&
+          settings.find("none") == settings.end());
 
     CScriptAny *any = global<CScriptAny *>("held") = new CScriptAny(&level, asTYPEID_DOUBLE, engine);
     asINT64 whole = 0;
@@ -104,8 +113,10 @@ void testValuesAndFiles() {
 
     CScriptFile *file = global<CScriptFile *>("opened") = new CScriptFile();
     file->mostSignificantByteFirst = true;
-    CHECK(file->Open("data", "w") == 0 && file->WriteString("line\n") == 5 && holds("opened.writeInt(-2, 2) == 1"));
-    CHECK(file->Open("data", "r") == 0 && file->ReadLine() == "line\n" && file->ReadInt(1) == -1 && file->ReadInt(1) == -2);
+    CHECK(file->Open("data", "w") == 0 && file->WriteString("line\n") == 5 &&
+          holds("opened.writeInt(-2, 2) == 1"));
+    CHECK(file->Open("data", "r") == 0 && file->ReadLine() == "line\n" && file->ReadInt(1) == -1 &&
+          file->ReadInt(1) == -2);
     CScriptFileSystem *disk = new CScriptFileSystem();
     CHECK(disk->GetSize("data") == 7 && moment < disk->GetModifyDateTime("data"));
     disk->Release();
@@ -113,7 +124,9 @@ void testValuesAndFiles() {
 
 void testHelpers(CContextMgr &scheduler) {
     bool equal = false;
-    CHECK(CompareEquality(engine, &global<char>("item"), &global<char>("other"), typeId("Item"), equal) == 0 && equal);
+    CHECK(CompareEquality(engine, &global<char>("item"), &global<char>("other"), typeId("Item"), equal) ==
+              0 &&
+          equal);
     asIScriptContext *context = engine->CreateContext();
     CHECK(ExecuteString(engine, "throw('up')", module, context) == asEXECUTION_EXCEPTION);
     CHECK(GetExceptionInfo(context).find("line: 1\ndesc: up\n") != std::string::npos);
@@ -123,8 +136,12 @@ void testHelpers(CContextMgr &scheduler) {
 }
 
 struct Stream : asIBinaryStream {
-    int Write(const void *bytes, asUINT size) override { return data.write(static_cast<const char *>(bytes), size) ? 0 : -1; }
-    int Read(void *bytes, asUINT size) override { return data.read(static_cast<char *>(bytes), size) ? 0 : -1; }
+    int Write(const void *bytes, asUINT size) override {
+        return data.write(static_cast<const char *>(bytes), size) ? 0 : -1;
+    }
+    int Read(void *bytes, asUINT size) override {
+        return data.read(static_cast<char *>(bytes), size) ? 0 : -1;
+    }
     std::stringstream data;
 };
 
@@ -137,7 +154,8 @@ void testOfflineCompiler() {
     offline->SetMessageCallback(asFUNCTION(report), nullptr, asCALL_CDECL);
     offline->SetEngineProperty(asEP_INIT_GLOBAL_VARS_AFTER_BUILD, false);
     engine->GetStringFactory(nullptr, &strings);
-    CHECK(WriteConfigToStream(engine, config) == 0 && ConfigEngineFromStream(offline, config, "config", strings) == 0);
+    CHECK(WriteConfigToStream(engine, config) == 0 &&
+          ConfigEngineFromStream(offline, config, "config", strings) == 0);
     asIScriptModule *compiled = offline->GetModule("offline", asGM_ALWAYS_CREATE);
     compiled->AddScriptSection("script", SCRIPT + sizeof "    [tag]");
     CHECK(compiled->Build() == 0 && compiled->SaveByteCode(&saved) == 0);
@@ -152,21 +170,26 @@ int main() {
     engine->SetMessageCallback(asFUNCTION(report), nullptr, asCALL_CDECL);
     RegisterStdString(engine);
     RegisterScriptArray(engine, true);
-    for (auto add : {RegisterStdStringUtils, RegisterScriptDictionary, RegisterScriptAny, RegisterScriptHandle, RegisterScriptWeakRef, RegisterScriptGrid, RegisterScriptMath,
-                     RegisterScriptMathComplex, RegisterScriptDateTime, RegisterScriptFile, RegisterScriptFileSystem, RegisterExceptionRoutines})
+    for (auto add :
+         {RegisterStdStringUtils, RegisterScriptDictionary, RegisterScriptAny, RegisterScriptHandle,
+          RegisterScriptWeakRef, RegisterScriptGrid, RegisterScriptMath, RegisterScriptMathComplex,
+          RegisterScriptDateTime, RegisterScriptFile, RegisterScriptFileSystem, RegisterExceptionRoutines})
         add(engine);
     CContextMgr scheduler;
     scheduler.RegisterCoRoutineSupport(engine);
     engine->RegisterGlobalFunction("ref@ passHandle(ref@)", asFUNCTION(passHandle), asCALL_CDECL);
     engine->RegisterGlobalFunction("complex conjugate(complex)", asFUNCTION(conjugate), asCALL_CDECL);
-    engine->RegisterGlobalFunction("datetime tomorrow(const datetime &in)", asFUNCTION(tomorrow), asCALL_CDECL);
+    engine->RegisterGlobalFunction("datetime tomorrow(const datetime &in)", asFUNCTION(tomorrow),
+                                   asCALL_CDECL);
 
     std::ofstream("main.as") << "#include \"part.as\"\n";
     std::ofstream("part.as") << SCRIPT;
     CScriptBuilder builder;
-    CHECK(builder.StartNewModule(engine, "test") == 0 && builder.AddSectionFromFile("main.as") == 1 && builder.BuildModule() == 0);
+    CHECK(builder.StartNewModule(engine, "test") == 0 && builder.AddSectionFromFile("main.as") == 1 &&
+          builder.BuildModule() == 0);
     module = builder.GetModule();
-    CHECK(builder.GetSectionName(1)[0] == '/' && builder.GetMetadataForType(typeId("Item")) == std::vector<std::string>{"tag"});
+    CHECK(builder.GetSectionName(1)[0] == '/' &&
+          builder.GetMetadataForType(typeId("Item")) == std::vector<std::string>{"tag"});
 
     testArraysAndGrids();
     testDictionariesAndBoxes();

@@ -21,15 +21,19 @@ static char messages[8192];
 static inline void check(bool holds, const char *what, const char *file, int line) {
     if (holds) return;
     fprintf(stderr, "%s:%d: failed: %s\n%s", file, line, what, messages);
-    if (context && asContext_GetState(context) == asEXECUTION_EXCEPTION) fputs(asContext_RenderException(context, asSTYLE_ONE_LINE), stderr);
+    if (context && asContext_GetState(context) == asEXECUTION_EXCEPTION)
+        fputs(asContext_RenderException(context, asSTYLE_ONE_LINE), stderr);
     exit(1);
 }
 
-static inline void same(const char *text, const char *expected, const char *file, int line) { check(text && strcmp(text, expected) == 0, text ? text : "NULL", file, line); }
+static inline void same(const char *text, const char *expected, const char *file, int line) {
+    check(text && strcmp(text, expected) == 0, text ? text : "NULL", file, line);
+}
 
 static inline void note(const asSMessageInfo *message, void *log) {
     const size_t used = strlen((char *)log);
-    snprintf((char *)log + used, sizeof messages - used, "%s:%d:%d: %s\n", message->section, message->row, message->col, message->message);
+    snprintf((char *)log + used, sizeof messages - used, "%s:%d:%d: %s\n", message->section, message->row,
+             message->col, message->message);
 }
 
 static inline bool said(const char *part) {
@@ -42,13 +46,19 @@ static inline void expect(bool condition) {
     if (!condition) asContext_SetException(asGetActiveContext(), "expectation failed", false);
 }
 
-static inline int registerFunction(const char *declaration, asFUNCTION_t code) { return asEngine_RegisterGlobalFunction(engine, declaration, code, asCALL_CDECL, NULL); }
+static inline int registerFunction(const char *declaration, asFUNCTION_t code) {
+    return asEngine_RegisterGlobalFunction(engine, declaration, code, asCALL_CDECL, NULL);
+}
 
-static inline int registerMethod(const char *type, const char *declaration, asFUNCTION_t code) { return asEngine_RegisterObjectMethod(engine, type, declaration, code, asCALL_CDECL_OBJFIRST, NULL); }
+static inline int registerMethod(const char *type, const char *declaration, asFUNCTION_t code) {
+    return asEngine_RegisterObjectMethod(engine, type, declaration, code, asCALL_CDECL_OBJFIRST, NULL);
+}
 
 static inline int registerBehaviour(const char *type, int kind, const char *declaration, asFUNCTION_t code) {
-    const bool hasObject = kind != asBEHAVE_FACTORY && kind != asBEHAVE_LIST_FACTORY && kind != asBEHAVE_TEMPLATE_CALLBACK;
-    return asEngine_RegisterObjectBehaviour(engine, type, kind, declaration, code, hasObject ? asCALL_CDECL_OBJFIRST : asCALL_CDECL, NULL);
+    const bool hasObject =
+        kind != asBEHAVE_FACTORY && kind != asBEHAVE_LIST_FACTORY && kind != asBEHAVE_TEMPLATE_CALLBACK;
+    return asEngine_RegisterObjectBehaviour(engine, type, kind, declaration, code,
+                                            hasObject ? asCALL_CDECL_OBJFIRST : asCALL_CDECL, NULL);
 }
 
 /* An engine with `void expect(bool)` and nothing else. */
@@ -81,13 +91,19 @@ static inline int buildIn(asIScriptModule *target, const char *script) {
 
 static inline void build(const char *script) { OK(buildIn(module, script)); }
 
-static inline asIScriptFunction *function(const char *name) { return asModule_GetFunctionByName(module, name); }
+static inline asIScriptFunction *function(const char *name) {
+    return asModule_GetFunctionByName(module, name);
+}
 
-static inline asITypeInfo *type(const char *declaration) { return asModule_GetTypeInfoByDecl(module, declaration); }
+static inline asITypeInfo *type(const char *declaration) {
+    return asModule_GetTypeInfoByDecl(module, declaration);
+}
 
 static inline int typeId(const char *declaration) { return asModule_GetTypeIdByDecl(module, declaration); }
 
-static inline void *global(const char *name) { return asModule_GetAddressOfGlobalVar(module, (asUINT)asModule_GetGlobalVarIndexByName(module, name)); }
+static inline void *global(const char *name) {
+    return asModule_GetAddressOfGlobalVar(module, (asUINT)asModule_GetGlobalVarIndexByName(module, name));
+}
 
 static inline int call(asIScriptFunction *callee) {
     OK(asContext_Prepare(context, callee));

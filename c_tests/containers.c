@@ -18,8 +18,10 @@ static void testParts(void) {
     OK(asLibrary_RegisterDateTime(engine));
     OK(asLibrary_RegisterExceptionRoutines(engine));
     RUN("dictionary d; any a; ref r = d; weakref<any> w(a); grid<int> g; datetime t; complex c(3, 4);"
-        "try { throw('a b'); } catch { expect(getExceptionInfo().split(' ').length() == 2 && c.abs() == sqrt(25)); }");
-    CHECK(attempt("int[] noDefaultArray;") == asERROR && said("[]") && attempt("file f;") == asERROR && said("file"));
+        "try { throw('a b'); } catch { expect(getExceptionInfo().split(' ').length() == 2 && c.abs() == "
+        "sqrt(25)); }");
+    CHECK(attempt("int[] noDefaultArray;") == asERROR && said("[]") && attempt("file f;") == asERROR &&
+          said("file"));
     finish();
 }
 
@@ -28,7 +30,9 @@ typedef struct {
     uint8_t length, bytes[15];
 } Tiny;
 
-static const uint8_t *tinyView(const void *string, size_t *length) { return *length = ((const Tiny *)string)->length, ((const Tiny *)string)->bytes; }
+static const uint8_t *tinyView(const void *string, size_t *length) {
+    return *length = ((const Tiny *)string)->length, ((const Tiny *)string)->bytes;
+}
 static void tinyDestruct(void *string) { (void)string; }
 
 static bool tinyReplace(void *string, size_t start, size_t count, const uint8_t *bytes, size_t length) {
@@ -40,15 +44,22 @@ static bool tinyReplace(void *string, size_t start, size_t count, const uint8_t 
     return *old = made, true;
 }
 
-static bool tinyAppend(void *string, const uint8_t *bytes, size_t length) { return tinyReplace(string, ((Tiny *)string)->length, 0, bytes, length); }
-static bool tinyResize(void *string, size_t length) { return length <= 15 && (((Tiny *)string)->length = (uint8_t)length, true); }
+static bool tinyAppend(void *string, const uint8_t *bytes, size_t length) {
+    return tinyReplace(string, ((Tiny *)string)->length, 0, bytes, length);
+}
+static bool tinyResize(void *string, size_t length) {
+    return length <= 15 && (((Tiny *)string)->length = (uint8_t)length, true);
+}
 
-static bool tinyConstruct(void *room, const uint8_t *first, size_t firstLength, const uint8_t *second, size_t secondLength) {
-    return memset(room, 0, sizeof(Tiny)) && tinyAppend(room, first, firstLength) && tinyAppend(room, second, secondLength);
+static bool tinyConstruct(void *room, const uint8_t *first, size_t firstLength, const uint8_t *second,
+                          size_t secondLength) {
+    return memset(room, 0, sizeof(Tiny)) && tinyAppend(room, first, firstLength) &&
+           tinyAppend(room, second, secondLength);
 }
 
 static void testHostStrings(void) {
-    const asSHostString tiny = {sizeof(Tiny), -1, -1, tinyView, tinyConstruct, tinyDestruct, tinyAppend, tinyReplace, tinyResize};
+    const asSHostString tiny = {sizeof(Tiny), -1,         -1,          tinyView,  tinyConstruct,
+                                tinyDestruct, tinyAppend, tinyReplace, tinyResize};
     startBare();
     OK(asLibrary_RegisterHostString(engine, &tiny));
     RUN("string s = 'ab' + 1; s.insert(1, s); expect(s == 'aab1b1' && formatInt(7, '0', 3) == '007');");
@@ -67,25 +78,36 @@ static void testHostStrings(void) {
 static void testArrays(void) {
     int five = 5, one = 1, list[] = {3, 9, 2, 7};
     build("bool odd(int a, int b) { return a % 2 > b % 2; }");
-    CHECK(!asArray_Create(type("dictionary"), 0, NULL) && !asArray_Create(asEngine_GetTypeInfoByName(engine, "array"), 1, NULL));
-    asIArray *array = asArray_Create(type("array<int>"), 2, &five), *listed = asArray_CreateFromList(type("array<int>"), list);
-    CHECK(asBuiltIn_GetType(array) == type("int[]") && asBuiltIn_AddRef(array) == 2 && asBuiltIn_Release(array) == 1 && asBuiltIn_GetRefCount(array) == 1);
-    CHECK(asArray_Reserve(array, 50) == 0 && asArray_InsertAt(array, 0, &one) == 0 && asArray_InsertArray(array, 3, listed) == 0);
-    CHECK(asArray_GetSize(array) == 6 && !memcmp(asArray_GetBuffer(array), (int[]){1, 5, 5, 9, 2, 7}, 6 * sizeof(int)));
-    CHECK(!asArray_At(array, 6) && asArray_InsertAt(array, 7, &one) < 0 && asArray_Find(array, 2, &five) == 2);
+    CHECK(!asArray_Create(type("dictionary"), 0, NULL) &&
+          !asArray_Create(asEngine_GetTypeInfoByName(engine, "array"), 1, NULL));
+    asIArray *array = asArray_Create(type("array<int>"), 2, &five),
+             *listed = asArray_CreateFromList(type("array<int>"), list);
+    CHECK(asBuiltIn_GetType(array) == type("int[]") && asBuiltIn_AddRef(array) == 2 &&
+          asBuiltIn_Release(array) == 1 && asBuiltIn_GetRefCount(array) == 1);
+    CHECK(asArray_Reserve(array, 50) == 0 && asArray_InsertAt(array, 0, &one) == 0 &&
+          asArray_InsertArray(array, 3, listed) == 0);
+    CHECK(asArray_GetSize(array) == 6 &&
+          !memcmp(asArray_GetBuffer(array), (int[]){1, 5, 5, 9, 2, 7}, 6 * sizeof(int)));
+    CHECK(!asArray_At(array, 6) && asArray_InsertAt(array, 7, &one) < 0 &&
+          asArray_Find(array, 2, &five) == 2);
     CHECK(asArray_FindByRef(array, 0, asArray_At(array, 4)) == 4 && asArray_FindByRef(array, 0, &five) < 0);
     CHECK(asArray_Sort(array, 0, 6, false) == 0 && at(array, 0) == 9 && at(array, 4) == 2);
     CHECK(asArray_SortBy(array, function("odd"), 0, 6) == 0 && at(array, 5) == 2);
     asArray_Reverse(array);
     CHECK(asArray_RemoveAt(array, 0) == 0 && asArray_RemoveRange(array, 1, 3) == 0 && at(array, 1) == 9);
-    CHECK(asArray_Resize(array, 4) == 0 && asArray_SetValue(array, 2, &five) == 0 && at(array, 2) == 5 && at(array, 3) == 0);
-    CHECK(!asArray_Equals(array, listed) && asArray_Assign(array, listed) == 0 && asArray_Equals(array, listed));
+    CHECK(asArray_Resize(array, 4) == 0 && asArray_SetValue(array, 2, &five) == 0 && at(array, 2) == 5 &&
+          at(array, 3) == 0);
+    CHECK(!asArray_Equals(array, listed) && asArray_Assign(array, listed) == 0 &&
+          asArray_Equals(array, listed));
     CHECK(asBuiltIn_Release(array) + asBuiltIn_Release(listed) == 0);
 
     int rows[] = {2, 2, 1, 2, 2, 3, 4};
-    asIGrid *grid = asGrid_CreateFromList(type("grid<int>"), rows), *filled = asGrid_Create(type("grid<int>"), 1, 3, &five);
-    CHECK(asGrid_Resize(grid, 3, 2) == 0 && asGrid_GetWidth(grid) == 3 && asGrid_GetHeight(filled) == 3 && !asGrid_At(grid, 3, 0));
-    CHECK(*(int *)asGrid_At(grid, 1, 1) == 4 && asGrid_SetValue(grid, 2, 1, asGrid_At(filled, 0, 2)) == 0 && *(int *)asGrid_At(grid, 2, 1) == 5);
+    asIGrid *grid = asGrid_CreateFromList(type("grid<int>"), rows),
+            *filled = asGrid_Create(type("grid<int>"), 1, 3, &five);
+    CHECK(asGrid_Resize(grid, 3, 2) == 0 && asGrid_GetWidth(grid) == 3 && asGrid_GetHeight(filled) == 3 &&
+          !asGrid_At(grid, 3, 0));
+    CHECK(*(int *)asGrid_At(grid, 1, 1) == 4 && asGrid_SetValue(grid, 2, 1, asGrid_At(filled, 0, 2)) == 0 &&
+          *(int *)asGrid_At(grid, 2, 1) == 5);
     CHECK(asBuiltIn_Release(grid) + asBuiltIn_Release(filled) == 0);
 }
 
@@ -100,18 +122,24 @@ static void testDictionaries(void) {
     double number;
     asSString text = {{0}};
     OK(asString_Assign(engine, list.key, "seven", 5));
-    asIDictionary *listed = asDictionary_CreateFromList(engine, &list), *dictionary = asDictionary_Create(engine);
+    asIDictionary *listed = asDictionary_CreateFromList(engine, &list),
+                  *dictionary = asDictionary_Create(engine);
     OK(asDictionary_Assign(dictionary, listed));
     OK(asString_Assign(engine, &text, "a\0b", 3));
     OK(asVariant_Set(engine, asDictionary_Insert(dictionary, "text", 4), &text, typeId("string")));
-    CHECK(asDictionary_GetSize(dictionary) == 2 && !asDictionary_Find(dictionary, "tex", 3) && asDictionary_GetIndex(dictionary, "none", 4) < 0);
-    CHECK(asVariant_Get(engine, asDictionary_Find(dictionary, "seven", 5), &number, asTYPEID_DOUBLE, true) && number == 7);
-    asSVariant *item = asDictionary_GetItem(dictionary, (asUINT)asDictionary_GetIndex(dictionary, "text", 4), &key, &length);
-    CHECK(length == 4 && !strcmp(key, "text") && asVariant_GetTypeId(item) == typeId("string") && asVariant_GetType(item) == type("string"));
+    CHECK(asDictionary_GetSize(dictionary) == 2 && !asDictionary_Find(dictionary, "tex", 3) &&
+          asDictionary_GetIndex(dictionary, "none", 4) < 0);
+    CHECK(asVariant_Get(engine, asDictionary_Find(dictionary, "seven", 5), &number, asTYPEID_DOUBLE, true) &&
+          number == 7);
+    asSVariant *item =
+        asDictionary_GetItem(dictionary, (asUINT)asDictionary_GetIndex(dictionary, "text", 4), &key, &length);
+    CHECK(length == 4 && !strcmp(key, "text") && asVariant_GetTypeId(item) == typeId("string") &&
+          asVariant_GetType(item) == type("string"));
     CHECK(asString_GetData(engine, asVariant_GetAddress(item), &length)[2] == 'b' && length == 3);
 
     asIAny *any = asAny_Create(engine);
-    CHECK(asVariant_Assign(asAny_GetValue(any), item) == 0 && !asVariant_Get(engine, asAny_GetValue(any), &number, asTYPEID_DOUBLE, false));
+    CHECK(asVariant_Assign(asAny_GetValue(any), item) == 0 &&
+          !asVariant_Get(engine, asAny_GetValue(any), &number, asTYPEID_DOUBLE, false));
     CHECK(asDictionary_Delete(dictionary, "text", 4) && !asDictionary_Delete(dictionary, "text", 4));
     CHECK(asVariant_Get(engine, asAny_GetValue(any), &text, typeId("string"), false));
     asIArray *keys = asDictionary_GetKeys(dictionary);
@@ -122,7 +150,8 @@ static void testDictionaries(void) {
     asSWeakRef weak = {{NULL, NULL}, type("weakref<any>")}, copy = weak;
     asWeakRef_Set(&weak, any);
     asWeakRef_Assign(&copy, &weak);
-    CHECK(asWeakRef_Get(&copy) == any && asBuiltIn_Release(any) == 1 && asBuiltIn_Release(any) == 0 && !asWeakRef_Get(&weak));
+    CHECK(asWeakRef_Get(&copy) == any && asBuiltIn_Release(any) == 1 && asBuiltIn_Release(any) == 0 &&
+          !asWeakRef_Get(&weak));
     asWeakRef_Set(&weak, NULL);
     asWeakRef_Set(&copy, NULL);
     CHECK(asBuiltIn_Release(keys) + asBuiltIn_Release(dictionary) + asBuiltIn_Release(listed) == 0);

@@ -20,21 +20,27 @@ static void testArgumentsAndResults(void) {
     int number = 0;
     start();
     const int typeOfId = registerFunction("int typeOf(?&in)", asFUNCTION(typeOf));
-    build("uint8 b(uint8 n) { return n + 1; } uint16 w(uint16 n) { return n + 1; } int d(int n) { return n + 1; }"
-          "int64 q(int64 n) { return n + 1; } float f(float n) { return n + 1; } double g(double n) { return n + 1; }"
+    build("uint8 b(uint8 n) { return n + 1; } uint16 w(uint16 n) { return n + 1; } int d(int n) { return n + "
+          "1; }"
+          "int64 q(int64 n) { return n + 1; } float f(float n) { return n + 1; } double g(double n) { return "
+          "n + 1; }"
           "int kept; int &keep(int &out n) { n = 5; return kept; } string twice(string s) { return s + s; }"
           "class Box { int n = 9; int get() { return n; } } Box@ make() { return Box(); }");
     CHECK(asContext_GetState(context) == asEXECUTION_UNINITIALIZED && asContext_GetEngine(context) == engine);
     CHECK(asContext_GetReturnByte(done(asContext_SetArgByte(prepared("b"), 0, 1))) == 2);
     CHECK(asContext_GetReturnWord(done(asContext_SetArgWord(prepared("w"), 0, 300))) == 301);
     CHECK(asContext_GetReturnDWord(done(asContext_SetArgDWord(prepared("d"), 0, 70000))) == 70001);
-    CHECK(asContext_GetReturnQWord(done(asContext_SetArgQWord(prepared("q"), 0, UINT64_C(1) << 40))) == (UINT64_C(1) << 40) + 1);
+    CHECK(asContext_GetReturnQWord(done(asContext_SetArgQWord(prepared("q"), 0, UINT64_C(1) << 40))) ==
+          (UINT64_C(1) << 40) + 1);
     CHECK(asContext_GetReturnFloat(done(asContext_SetArgFloat(prepared("f"), 0, 0.5f))) == 1.5f);
     CHECK(asContext_GetReturnDouble(done(asContext_SetArgDouble(prepared("g"), 0, 0.25))) == 1.25);
-    CHECK(asContext_GetReturnAddress(done(asContext_SetArgAddress(prepared("keep"), 0, &number))) == global("kept") && number == 5);
+    CHECK(asContext_GetReturnAddress(done(asContext_SetArgAddress(prepared("keep"), 0, &number))) ==
+              global("kept") &&
+          number == 5);
     *(int *)asContext_GetAddressOfArg(prepared("d"), 0) = 4;
     CHECK(*(int *)asContext_GetAddressOfReturnValue(done(0)) == 5);
-    CHECK(asContext_SetArgDouble(prepared("d"), 0, 1) == asINVALID_TYPE && asContext_SetArgDWord(prepared("d"), 1, 1) == asINVALID_ARG);
+    CHECK(asContext_SetArgDouble(prepared("d"), 0, 1) == asINVALID_TYPE &&
+          asContext_SetArgDWord(prepared("d"), 1, 1) == asINVALID_ARG);
 
     OK(asString_Construct(engine, &text, "twenty-four bytes of text", 25));
     void *result = asContext_GetReturnObject(done(asContext_SetArgObject(prepared("twice"), 0, &text)));
@@ -54,7 +60,9 @@ static void testArgumentsAndResults(void) {
     finish();
 }
 
-static void onException(asIScriptContext *active, void *caught) { *(int *)caught += asContext_WillExceptionBeCaught(active) ? 1 : 100; }
+static void onException(asIScriptContext *active, void *caught) {
+    *(int *)caught += asContext_WillExceptionBeCaught(active) ? 1 : 100;
+}
 
 static void testExceptions(void) {
     const asSNativeFunction callback = {{(size_t)onException, 0, 0}, asPOINTER_FUNCTION, 0, NULL, NULL, NULL};
@@ -65,10 +73,12 @@ static void testExceptions(void) {
     count = 0;
     OK(asContext_SetExceptionCallback(context, asFUNCTION(onException), &count, asCALL_CDECL));
     CHECK(call(function("outer")) == asEXECUTION_EXCEPTION && count == 101);
-    CHECK(asContext_GetExceptionLineNumber(context, &column, &section) == 2 && column == 3 && !strcmp(section, "script"));
+    CHECK(asContext_GetExceptionLineNumber(context, &column, &section) == 2 && column == 3 &&
+          !strcmp(section, "script"));
     CHECK(asContext_GetExceptionFunction(context) == function("inner"));
     SAME(asContext_RenderException(context, asSTYLE_ONE_LINE),
-         "script:2:3: exception: oops\n  note: in void inner() at script:2:3\n  note: called from void outer() at script:4:42\n");
+         "script:2:3: exception: oops\n  note: in void inner() at script:2:3\n  note: called from void "
+         "outer() at script:4:42\n");
     OK(asContext_SetExceptionCallbackEx(context, &callback, &count, asCALL_CDECL));
     CHECK(call(function("inner")) == asEXECUTION_EXCEPTION && count == 201);
     asContext_ClearExceptionCallback(context);
@@ -80,16 +90,22 @@ static void testExceptions(void) {
 static int nested(int n) {
     asUINT depth;
     SAME(asFunction_GetName(asContext_GetSystemFunction(context)), "nested");
-    CHECK(asThreadCleanup() == asCONTEXT_ACTIVE && asContext_Prepare(context, function("down")) == asCONTEXT_ACTIVE);
+    CHECK(asThreadCleanup() == asCONTEXT_ACTIVE &&
+          asContext_Prepare(context, function("down")) == asCONTEXT_ACTIVE);
     OK(asContext_PushState(context));
     CHECK(asContext_IsNested(context, &depth) && depth == (asUINT)(4 - n));
-    const int result = (int)asContext_GetReturnDWord(done(asContext_SetArgDWord(prepared("down"), 0, (asDWORD)n - 1)));
+    const int result =
+        (int)asContext_GetReturnDWord(done(asContext_SetArgDWord(prepared("down"), 0, (asDWORD)n - 1)));
     OK(asContext_PopState(context));
     return result;
 }
 
-static asIScriptContext *lend(asIScriptEngine *owner, void *loans) { return ++*(int *)loans, asEngine_CreateContext(owner); }
-static void takeBack(asIScriptEngine *owner, asIScriptContext *lent, void *loans) { (void)owner, *(int *)loans += 100, asContext_Release(lent); }
+static asIScriptContext *lend(asIScriptEngine *owner, void *loans) {
+    return ++*(int *)loans, asEngine_CreateContext(owner);
+}
+static void takeBack(asIScriptEngine *owner, asIScriptContext *lent, void *loans) {
+    (void)owner, *(int *)loans += 100, asContext_Release(lent);
+}
 
 static void testNestingAndPools(void) {
     startBare();
@@ -120,7 +136,9 @@ static void testBudgets(void) {
     CHECK(call(function("spin")) == asEXECUTION_SUSPENDED && asContext_Abort(context) == 0);
     CHECK(asContext_SetBudget(context, &brief) == 0 && call(function("spin")) == asEXECUTION_ABORTED);
     OK(asEngine_SetBudget(engine, &fatal));
-    CHECK(buildIn(module, "int forever() { for (;;) {} return 0; } int x = forever();") == asINIT_GLOBAL_VARS_FAILED && said("aborted"));
+    CHECK(buildIn(module, "int forever() { for (;;) {} return 0; } int x = forever();") ==
+              asINIT_GLOBAL_VARS_FAILED &&
+          said("aborted"));
     finish();
 }
 
@@ -133,19 +151,24 @@ static void testDebugging(void) {
     const char *name;
     int id, row = 3;
     startBare();
-    build("class C { void work(int n) {\n int doubled = 2 * n;\n n++;\n int later = n;\n} }\nvoid main() { C().work(4); }");
+    build("class C { void work(int n) {\n int doubled = 2 * n;\n n++;\n int later = n;\n} }\nvoid main() { "
+          "C().work(4); }");
     OK(asContext_SetLineCallback(context, asFUNCTION(stopAtLine), &row, asCALL_CDECL));
     CHECK(call(function("main")) == asEXECUTION_SUSPENDED && asContext_GetCallstackSize(context) == 2);
-    CHECK(asContext_GetFunction(context, 1) == function("main") && asContext_GetLineNumber(context, 1, NULL, NULL) == 6);
-    CHECK(asContext_GetThisTypeId(context, 0) == typeId("C") && asObject_GetObjectType(asContext_GetThisPointer(context, 0)) == type("C"));
+    CHECK(asContext_GetFunction(context, 1) == function("main") &&
+          asContext_GetLineNumber(context, 1, NULL, NULL) == 6);
+    CHECK(asContext_GetThisTypeId(context, 0) == typeId("C") &&
+          asObject_GetObjectType(asContext_GetThisPointer(context, 0)) == type("C"));
     CHECK(asContext_GetVarCount(context, 0) == 3 && asContext_GetVarCount(context, 2) == asINVALID_ARG);
-    CHECK(asContext_GetVar(context, 1, 0, &name, &id, NULL, NULL, NULL) == 0 && !strcmp(name, "doubled") && id == asTYPEID_INT32);
+    CHECK(asContext_GetVar(context, 1, 0, &name, &id, NULL, NULL, NULL) == 0 && !strcmp(name, "doubled") &&
+          id == asTYPEID_INT32);
     SAME(asContext_GetVarDeclaration(context, 0, 0, false), "int n");
     CHECK(*(int *)asContext_GetAddressOfVar(context, 1, 0, false, false) == 8);
     CHECK(asContext_IsVarInScope(context, 1, 0) && !asContext_IsVarInScope(context, 2, 0));
     row = 4;
     OK(asContext_SetLineCallbackEx(context, &callback, &row, asCALL_CDECL));
-    CHECK(asContext_Execute(context) == asEXECUTION_SUSPENDED && *(int *)asContext_GetAddressOfVar(context, 0, 0, false, false) == 5);
+    CHECK(asContext_Execute(context) == asEXECUTION_SUSPENDED &&
+          *(int *)asContext_GetAddressOfVar(context, 0, 0, false, false) == 5);
     asContext_ClearLineCallback(context);
     CHECK(asContext_Execute(context) == asEXECUTION_FINISHED);
     finish();
@@ -160,7 +183,8 @@ static void testSaving(void) {
     void *from, *to;
     startBare();
     OK(registerFunction("void pause()", asFUNCTION(pause)));
-    build("int inner(int n) { int kept = n * 2; pause(); return kept + n; } int outer(int n) { return n * 100 + inner(n); }");
+    build("int inner(int n) { int kept = n * 2; pause(); return kept + n; } int outer(int n) { return n * "
+          "100 + inner(n); }");
     OK(asContext_SetArgDWord(prepared("outer"), 0, 7));
     CHECK(asContext_Execute(context) == asEXECUTION_SUSPENDED);
 
@@ -177,7 +201,8 @@ static void testSaving(void) {
     for (asUINT level = 0; level < depth; level++) {
         for (int index = 0; index < asContext_GetVarCount(context, level); index++) {
             from = asContext_GetAddressOfVar(context, (asUINT)index, level, false, false);
-            if (from) memcpy(asContext_GetAddressOfVar(copy, (asUINT)index, level, false, true), from, sizeof(int));
+            if (from)
+                memcpy(asContext_GetAddressOfVar(copy, (asUINT)index, level, false, true), from, sizeof(int));
         }
         for (int index = 0; index < asContext_GetArgsOnStackCount(context, level); index++) {
             OK(asContext_GetArgOnStack(context, level, (asUINT)index, NULL, NULL, &from));

@@ -29,9 +29,11 @@ static void testGlobals(void) {
 static void testNullArguments(void) {
     CHECK(asEngine_AddRef(NULL) == asINVALID_ARG && asModule_Build(NULL) == asINVALID_ARG);
     CHECK(asContext_Execute(NULL) == asINVALID_ARG && asObject_Release(NULL) == asINVALID_ARG);
-    CHECK(!asEngine_CreateContext(NULL) && !asTypeInfo_GetName(NULL) && !asFunction_GetDeclaration(NULL, 1, 1, 1));
+    CHECK(!asEngine_CreateContext(NULL) && !asTypeInfo_GetName(NULL) &&
+          !asFunction_GetDeclaration(NULL, 1, 1, 1));
     startBare();
-    CHECK(asContext_Prepare(context, NULL) == asNO_FUNCTION && asContext_Execute(context) == asCONTEXT_NOT_PREPARED);
+    CHECK(asContext_Prepare(context, NULL) == asNO_FUNCTION &&
+          asContext_Execute(context) == asCONTEXT_NOT_PREPARED);
     CHECK(asModule_AddScriptSection(module, "s", NULL, 0, 0) == asINVALID_ARG);
     CHECK(!asModule_GetFunctionByDecl(module, NULL) && !asEngine_GetTypeInfoById(engine, 123456));
     CHECK(registerFunction(NULL, NULL) == asINVALID_ARG && said("null"));
@@ -48,7 +50,8 @@ static void testMemory(void) {
     OK(asEngine_SetMemoryLimit(engine, 1 << 20));
     CHECK(attempt("string s = 'x'; for (;;) s += s;") == asEXECUTION_EXCEPTION);
     SAME(asContext_GetExceptionString(context), "Out of memory");
-    CHECK(blocks > 0 && asEngine_GetMemoryUsed(engine) > 1 << 18 && asEngine_GetMemoryUsed(engine) <= 1 << 20);
+    CHECK(blocks > 0 && asEngine_GetMemoryUsed(engine) > 1 << 18 &&
+          asEngine_GetMemoryUsed(engine) <= 1 << 20);
     RUN("array<int> fits(1000);");
     finish();
     CHECK(blocks == 0 && asResetGlobalMemoryFunctions() == 0);
@@ -56,7 +59,8 @@ static void testMemory(void) {
 
 static void testProperties(void) {
     start();
-    for (int property = 1; property < asEP_LAST_PROPERTY; property++) OK(asEngine_SetEngineProperty(engine, property, asEngine_GetEngineProperty(engine, property)));
+    for (int property = 1; property < asEP_LAST_PROPERTY; property++)
+        OK(asEngine_SetEngineProperty(engine, property, asEngine_GetEngineProperty(engine, property)));
     CHECK(asEngine_SetEngineProperty(engine, asEP_LAST_PROPERTY, 0) == asINVALID_ARG);
     CHECK(asEngine_SetEngineProperty(engine, asEP_PROPERTY_ACCESSOR_MODE, 4) == asINVALID_ARG);
     CHECK(attempt("any? a;") == asERROR && said("asEP_NULL_SAFE_REFERENCES"));
@@ -105,7 +109,8 @@ static void testMessages(void) {
     OK(asEngine_SetMessageStyle(engine, asSTYLE_SNIPPET));
     CHECK(buildIn(module, "int x = nothing;") == asERROR && said("^^^^^^^"));
 
-    CHECK(asEngine_SetJITCompiler(engine, &length) == asNOT_SUPPORTED && said("JIT") && !asEngine_GetJITCompiler(engine));
+    CHECK(asEngine_SetJITCompiler(engine, &length) == asNOT_SUPPORTED && said("JIT") &&
+          !asEngine_GetJITCompiler(engine));
     CHECK(asEngine_ParseToken(engine, ">>>= 1", 0, &length) == asTC_KEYWORD && length == 4);
     CHECK(asEngine_ParseToken(engine, "name rest", 3, &length) == asTC_IDENTIFIER && length == 3);
     finish();
@@ -143,7 +148,8 @@ static void testUserData(void) {
     asEngine_SetScriptObjectUserDataCleanupCallback(engine, cleanObject, 7);
     CHECK(!asEngine_SetUserData(engine, messages, 7) && asEngine_SetUserData(engine, cleaned, 7) == messages);
     CHECK(!asModule_SetUserData(module, cleaned + 1, 7) && !asContext_SetUserData(context, cleaned + 2, 7));
-    CHECK(!asFunction_SetUserData(function("f"), cleaned + 3, 7) && !asTypeInfo_SetUserData(type("Thing"), cleaned + 4, 7));
+    CHECK(!asFunction_SetUserData(function("f"), cleaned + 3, 7) &&
+          !asTypeInfo_SetUserData(type("Thing"), cleaned + 4, 7));
     CHECK(!asObject_SetUserData(global("thing"), cleaned + 5, 7) && !asEngine_GetUserData(engine, 8));
     CHECK(asEngine_AddRef(engine) == 3 && asEngine_Release(engine) == 2);
     finish();

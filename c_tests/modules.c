@@ -6,18 +6,25 @@ static void testLookUp(void) {
     int id;
     bool isConst;
     start();
-    build("enum Mode { On } typedef float real; interface I {} int count = 3; int f(int n) { return n; } void f() {}"
+    build("enum Mode { On } typedef float real; interface I {} int count = 3; int f(int n) { return n; } "
+          "void f() {}"
           "namespace ui { class Button {} const string title = 'menu'; void show() {} }");
-    CHECK(asModule_GetEngine(module) == engine && asEngine_GetModuleCount(engine) == 1 && asEngine_GetModuleByIndex(engine, 0) == module);
+    CHECK(asModule_GetEngine(module) == engine && asEngine_GetModuleCount(engine) == 1 &&
+          asEngine_GetModuleByIndex(engine, 0) == module);
     asModule_SetName(module, "renamed");
     SAME(asModule_GetName(module), "renamed");
-    CHECK(!asEngine_GetModule(engine, "test", asGM_ONLY_IF_EXISTS) && asEngine_GetModule(engine, "renamed", asGM_CREATE_IF_NOT_EXISTS) == module);
-    CHECK(asModule_GetFunctionCount(module) == 3 && !function("f") && !function("show") && function("ui::show"));
+    CHECK(!asEngine_GetModule(engine, "test", asGM_ONLY_IF_EXISTS) &&
+          asEngine_GetModule(engine, "renamed", asGM_CREATE_IF_NOT_EXISTS) == module);
+    CHECK(asModule_GetFunctionCount(module) == 3 && !function("f") && !function("show") &&
+          function("ui::show"));
     CHECK(asModule_GetFunctionByDecl(module, "int f(int)") == asModule_GetFunctionByIndex(module, 0));
-    CHECK(asModule_GetObjectTypeCount(module) == 2 && asModule_GetObjectTypeByIndex(module, 1) == asModule_GetTypeInfoByName(module, "ui::Button"));
+    CHECK(asModule_GetObjectTypeCount(module) == 2 &&
+          asModule_GetObjectTypeByIndex(module, 1) == asModule_GetTypeInfoByName(module, "ui::Button"));
     CHECK(asModule_GetEnumCount(module) == 1 && asModule_GetEnumByIndex(module, 0) == type("Mode"));
-    CHECK(asModule_GetTypedefCount(module) == 1 && asTypeInfo_GetTypedefTypeId(asModule_GetTypedefByIndex(module, 0)) == typeId("real"));
-    CHECK(asModule_GetGlobalVarCount(module) == 2 && asModule_GetGlobalVarIndexByDecl(module, "int count") == 0);
+    CHECK(asModule_GetTypedefCount(module) == 1 &&
+          asTypeInfo_GetTypedefTypeId(asModule_GetTypedefByIndex(module, 0)) == typeId("real"));
+    CHECK(asModule_GetGlobalVarCount(module) == 2 &&
+          asModule_GetGlobalVarIndexByDecl(module, "int count") == 0);
     SAME(asModule_GetGlobalVarDeclaration(module, 1, true), "const string ui::title");
     OK(asModule_GetGlobalVar(module, 1, &name, &space, &id, &isConst));
     CHECK(!strcmp(name, "title") && !strcmp(space, "ui") && id == typeId("string") && isConst);
@@ -32,36 +39,45 @@ static void testChanges(void) {
     start();
     build("int base = 1; int get() { return base; }");
     OK(asModule_CompileGlobalVar(module, "added", "int extra = get() + 1;", 0));
-    OK(asModule_CompileFunction(module, "added", "int sum() { return get() + extra; }", 0, asCOMP_ADD_TO_MODULE, NULL));
-    CHECK(asModule_CompileFunction(module, "bad", "int broken() { return nope; }", 10, asCOMP_ADD_TO_MODULE, NULL) == asERROR);
+    OK(asModule_CompileFunction(module, "added", "int sum() { return get() + extra; }", 0,
+                                asCOMP_ADD_TO_MODULE, NULL));
+    CHECK(asModule_CompileFunction(module, "bad", "int broken() { return nope; }", 10, asCOMP_ADD_TO_MODULE,
+                                   NULL) == asERROR);
     CHECK(said("bad:11:") && !function("broken"));
     RUN("base = 10; expect(sum() == 12);");
     OK(asModule_ResetGlobalVars(module, context));
     OK(asModule_RemoveFunction(module, function("get")));
     RUN("expect(sum() == 3);");
-    CHECK(!function("get") && asModule_RemoveGlobalVar(module, 1) == 0 && asModule_RemoveGlobalVar(module, 1) == asINVALID_ARG);
-    CHECK(buildIn(module, "int zero = 0;\nint bad = 1 / zero;") == asINIT_GLOBAL_VARS_FAILED && said("script:2:"));
+    CHECK(!function("get") && asModule_RemoveGlobalVar(module, 1) == 0 &&
+          asModule_RemoveGlobalVar(module, 1) == asINVALID_ARG);
+    CHECK(buildIn(module, "int zero = 0;\nint bad = 1 / zero;") == asINIT_GLOBAL_VARS_FAILED &&
+          said("script:2:"));
     finish();
 }
 
 static void testImports(void) {
     startBare();
     asIScriptModule *other = asEngine_GetModule(engine, "other", asGM_ALWAYS_CREATE);
-    OK(buildIn(other, "shared class Pair { int a = 4; } int twice(Pair@ p) { return 2 * p.a; } void wrong() {}"));
+    OK(buildIn(other,
+               "shared class Pair { int a = 4; } int twice(Pair@ p) { return 2 * p.a; } void wrong() {}"));
     build("external shared class Pair; import int twice(Pair@) from 'other';");
     CHECK(type("Pair") == asModule_GetTypeInfoByName(other, "Pair"));
-    CHECK(asModule_GetImportedFunctionCount(module) == 1 && asModule_GetImportedFunctionIndexByDecl(module, "int twice(Pair@)") == 0);
+    CHECK(asModule_GetImportedFunctionCount(module) == 1 &&
+          asModule_GetImportedFunctionIndexByDecl(module, "int twice(Pair@)") == 0);
     SAME(asModule_GetImportedFunctionDeclaration(module, 0), "int twice(Pair@)");
     SAME(asModule_GetImportedFunctionSourceModule(module, 0), "other");
     const char *use = "expect(twice(Pair()) == 8);";
-    CHECK(asModule_BindImportedFunction(module, 0, asModule_GetFunctionByName(other, "wrong")) == asINVALID_INTERFACE);
+    CHECK(asModule_BindImportedFunction(module, 0, asModule_GetFunctionByName(other, "wrong")) ==
+          asINVALID_INTERFACE);
     OK(asModule_BindImportedFunction(module, 0, asModule_GetFunctionByName(other, "twice")));
     RUN(use);
     CHECK(asModule_UnbindImportedFunction(module, 0) == 0 && attempt(use) == asEXECUTION_EXCEPTION);
     OK(asModule_BindAllImportedFunctions(module));
-    CHECK(asEngine_DiscardModule(engine, "other") == 0 && asEngine_DiscardModule(engine, "other") == asNO_MODULE);
+    CHECK(asEngine_DiscardModule(engine, "other") == 0 &&
+          asEngine_DiscardModule(engine, "other") == asNO_MODULE);
     RUN(use);
-    CHECK(asModule_UnbindAllImportedFunctions(module) == 0 && asModule_BindAllImportedFunctions(module) == asCANT_BIND_ALL_FUNCTIONS);
+    CHECK(asModule_UnbindAllImportedFunctions(module) == 0 &&
+          asModule_BindAllImportedFunctions(module) == asCANT_BIND_ALL_FUNCTIONS);
     finish();
 }
 
@@ -70,9 +86,11 @@ static void pause(void) { asContext_Suspend(asGetActiveContext()); }
 static void testReloading(void) {
     start();
     OK(registerFunction("void pause()", asFUNCTION(pause)));
-    build("class Old { string tag = 'old'; int get() { return tag.length(); } } int slow() { Old o; pause(); return o.get(); }");
+    build("class Old { string tag = 'old'; int get() { return tag.length(); } } int slow() { Old o; pause(); "
+          "return o.get(); }");
     asIScriptObject *object = asEngine_CreateScriptObject(engine, type("Old"));
-    asIScriptFunction *delegate = asEngine_CreateDelegate(engine, asTypeInfo_GetMethodByName(type("Old"), "get", true), object);
+    asIScriptFunction *delegate =
+        asEngine_CreateDelegate(engine, asTypeInfo_GetMethodByName(type("Old"), "get", true), object);
     CHECK(call(function("slow")) == asEXECUTION_SUSPENDED);
     build("class Old { int get() { return 0; } }");
     asModule_Discard(module);
@@ -103,7 +121,9 @@ static int readFrom(void *from, void *bytes, asUINT size) {
     return stream->read += size, 0;
 }
 
-static int load(Stream stream, bool *stripped) { return asModule_LoadByteCode(module, readFrom, &stream, stripped); }
+static int load(Stream stream, bool *stripped) {
+    return asModule_LoadByteCode(module, readFrom, &stream, stripped);
+}
 
 static void testSaving(void) {
     static Stream full, again, stripped, damaged;

@@ -4,26 +4,34 @@
 static void testScriptObjects(void) {
     void *cast;
     start();
-    build("interface I {} class Base { int hp = 3; string name = 'n'; } class Derived : Base, I {} class Other {}");
-    asIScriptObject *base = asEngine_CreateScriptObject(engine, type("Base")), *derived = asEngine_CreateScriptObject(engine, type("Derived"));
-    CHECK(asObject_GetEngine(base) == engine && asObject_GetTypeId(base) == typeId("Base") && !asEngine_CreateScriptObject(engine, type("I")));
-    CHECK(asObject_GetPropertyCount(base) == 2 && asObject_GetPropertyTypeId(base, 1) == typeId("string") && asObject_GetPropertyTypeId(base, 2) == asINVALID_ARG);
+    build("interface I {} class Base { int hp = 3; string name = 'n'; } class Derived : Base, I {} class "
+          "Other {}");
+    asIScriptObject *base = asEngine_CreateScriptObject(engine, type("Base")),
+                    *derived = asEngine_CreateScriptObject(engine, type("Derived"));
+    CHECK(asObject_GetEngine(base) == engine && asObject_GetTypeId(base) == typeId("Base") &&
+          !asEngine_CreateScriptObject(engine, type("I")));
+    CHECK(asObject_GetPropertyCount(base) == 2 && asObject_GetPropertyTypeId(base, 1) == typeId("string") &&
+          asObject_GetPropertyTypeId(base, 2) == asINVALID_ARG);
     SAME(asObject_GetPropertyName(base, 1), "name");
     *(int *)asObject_GetAddressOfProperty(base, 0) = 8;
 
-    asIScriptObject *copy = asEngine_CreateScriptObjectCopy(engine, base, type("Base")), *blank = asEngine_CreateUninitializedScriptObject(engine, type("Base"));
+    asIScriptObject *copy = asEngine_CreateScriptObjectCopy(engine, base, type("Base")),
+                    *blank = asEngine_CreateUninitializedScriptObject(engine, type("Base"));
     int *blankHp = asObject_GetAddressOfProperty(blank, 0);
     CHECK(*(int *)asObject_GetAddressOfProperty(copy, 0) == 8 && *blankHp == 0);
     SAME(asString_GetData(engine, asObject_GetAddressOfProperty(blank, 1), NULL), "");
-    CHECK(asObject_CopyFrom(blank, base) == 0 && *blankHp == 8 && asObject_CopyFrom(blank, derived) == asINVALID_TYPE);
+    CHECK(asObject_CopyFrom(blank, base) == 0 && *blankHp == 8 &&
+          asObject_CopyFrom(blank, derived) == asINVALID_TYPE);
     CHECK(asEngine_AssignScriptObject(engine, blank, derived, type("Base")) == 0 && *blankHp == 3);
 
-    CHECK(asEngine_RefCastObject(engine, derived, type("Base"), type("I"), &cast, false) == 0 && cast == derived && asObject_Release(cast) == 1);
+    CHECK(asEngine_RefCastObject(engine, derived, type("Base"), type("I"), &cast, false) == 0 &&
+          cast == derived && asObject_Release(cast) == 1);
     CHECK(asEngine_RefCastObject(engine, derived, type("Base"), type("Derived"), &cast, true) == 0 && !cast);
     CHECK(asEngine_RefCastObject(engine, derived, type("Base"), type("Other"), &cast, false) == 0 && !cast);
 
     asILockableSharedBool *isDead = asObject_GetWeakRefFlag(base);
-    CHECK(isDead == asEngine_GetWeakRefFlagOfScriptObject(engine, base, type("Base")) && asLockableSharedBool_AddRef(isDead) == 2);
+    CHECK(isDead == asEngine_GetWeakRefFlagOfScriptObject(engine, base, type("Base")) &&
+          asLockableSharedBool_AddRef(isDead) == 2);
     asEngine_AddRefScriptObject(engine, base, type("Base"));
     CHECK(asObject_Release(base) == 1 && !asLockableSharedBool_Get(isDead));
     asEngine_ReleaseScriptObject(engine, base, type("Base"));
@@ -76,7 +84,9 @@ static void nodeAddRef(Node *node) { node->flag = false, node->references++; }
 static int nodeCount(const Node *node) { return node->references; }
 static void nodeSetFlag(Node *node) { node->flag = true; }
 static bool nodeFlag(const Node *node) { return node->flag; }
-static void onCycle(asITypeInfo *info, const void *object, void *counter) { *(int *)counter += info == type("Node") && object; }
+static void onCycle(asITypeInfo *info, const void *object, void *counter) {
+    *(int *)counter += info == type("Node") && object;
+}
 
 static void testCollector(void) {
     asUINT size, destroyed, detected;
@@ -95,19 +105,22 @@ static void testCollector(void) {
     OK(registerBehaviour("Node", asBEHAVE_RELEASEREFS, "void f(int&in)", asFUNCTION(nodeReleaseReferences)));
     OK(asEngine_RegisterObjectProperty(engine, "Node", "Node@ next", offsetof(Node, next), 0, false));
     OK(asEngine_RegisterObjectProperty(engine, "Node", "ref link", offsetof(Node, link), 0, false));
-    OK(asEngine_RegisterObjectProperty(engine, "Node", "dictionaryValue payload", offsetof(Node, payload), 0, false));
+    OK(asEngine_RegisterObjectProperty(engine, "Node", "dictionaryValue payload", offsetof(Node, payload), 0,
+                                       false));
     asEngine_SetCircularRefDetectedCallback(engine, onCycle, &inCycles);
     build("class Holder { Node node; }");
 
     RUN("Node a; @a.next = a;");
     asEngine_GetGCStatistics(engine, &size, NULL, NULL, NULL, NULL);
     CHECK(living == 1 && size == 1 && asEngine_GetObjectInGC(engine, 0, NULL, &object, &info) == 0);
-    CHECK(info == type("Node") && ((Node *)object)->next == object && asEngine_GetObjectInGC(engine, 1, NULL, NULL, NULL) == asINVALID_ARG);
+    CHECK(info == type("Node") && ((Node *)object)->next == object &&
+          asEngine_GetObjectInGC(engine, 1, NULL, NULL, NULL) == asINVALID_ARG);
     CHECK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1) == 0 && living == 0 && inCycles == 1);
 
     RUN("Holder a, b; @a.node.link = a; @b.node.payload = @b;");
     CHECK(living == 2);
-    for (int step = 0; step < 100 && living > 0; step++) OK(asEngine_GarbageCollect(engine, asGC_ONE_STEP, 1));
+    for (int step = 0; step < 100 && living > 0; step++)
+        OK(asEngine_GarbageCollect(engine, asGC_ONE_STEP, 1));
     asEngine_GetGCStatistics(engine, &size, &destroyed, &detected, NULL, NULL);
     CHECK(living == 0 && size == 0 && destroyed >= 3 && detected == 5);
     finish();

@@ -16,7 +16,8 @@ static void *work(void *unused) {
     for (int round = 0; round < ROUNDS; round++) {
         OK(asContext_Prepare(own, function("work")));
         CHECK(asContext_Execute(own) == asEXECUTION_FINISHED && asContext_GetReturnDWord(own) == 7);
-        if (round % 50 == 0) OK(asEngine_GarbageCollect(engine, round % 100 ? asGC_ONE_STEP : asGC_FULL_CYCLE, 1));
+        if (round % 50 == 0)
+            OK(asEngine_GarbageCollect(engine, round % 100 ? asGC_ONE_STEP : asGC_FULL_CYCLE, 1));
         asAcquireExclusiveLock();
         guarded += 1;
         guarded += 1;
@@ -40,7 +41,8 @@ int main(void) {
     start();
     OK(registerFunction("void onMade()", asFUNCTION(onMade)));
     OK(registerFunction("void onDestroyed()", asFUNCTION(onDestroyed)));
-    build("class Node { Node@ next, common; int value = 7; array<Node@> all; Node() { onMade(); } ~Node() { onDestroyed(); } }"
+    build("class Node { Node@ next, common; int value = 7; array<Node@> all; Node() { onMade(); } ~Node() { "
+          "onDestroyed(); } }"
           "Node common;"
           "int work() { Node a, b; @a.next = b; b.all.insertLast(a); @a.common = common;"
           "             weakref<Node> weak(common); dictionary d = {{'node', @a}}; return weak.get().value; }"

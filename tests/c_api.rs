@@ -43,7 +43,10 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 fn every_export_is_declared_and_tested() {
     let symbols = output_of(Command::new("nm").args(["-D", "--defined-only"]).arg(library()));
     let exports: Vec<&str> = symbols.lines().filter_map(|line| line.split(' ').nth(2)).collect();
-    assert!(exports.len() > 400 && exports.iter().all(|name| name.starts_with("as")), "{exports:?}");
+    assert!(
+        exports.len() > 400 && exports.iter().all(|name| name.starts_with("as")),
+        "{exports:?}"
+    );
 
     let read = |file: &&str| fs::read_to_string(root().join("c_tests").join(file)).unwrap();
     let tests: String = PROGRAMS.iter().chain(&["check.h"]).map(read).collect();
@@ -71,7 +74,10 @@ fn the_library_can_be_loaded_at_run_time() {
         let module = call!(asEngine_GetModule(engine => Pointer, name => *const c_char, 2 => c_int) -> Pointer);
         call!(asModule_AddScriptSection(module => Pointer, name => *const c_char, code => *const c_char, 0 => usize, 0 => c_int) -> c_int);
         assert_eq!(call!(asModule_Build(module => Pointer) -> c_int), 0);
-        assert_eq!(*call!(asModule_GetAddressOfGlobalVar(module => Pointer, 0 => u32) -> *const i32), 42);
+        assert_eq!(
+            *call!(asModule_GetAddressOfGlobalVar(module => Pointer, 0 => u32) -> *const i32),
+            42
+        );
         assert_eq!(call!(asEngine_ShutDownAndRelease(engine => Pointer) -> c_int), 0);
     }
 }
@@ -84,7 +90,8 @@ fn example(file: &str, script: &str) -> String {
 #[test]
 fn the_hello_examples_greet() {
     assert_eq!(example("hello.c", ""), "Hello, world 42\n");
-    let python = output_of(Command::new("python3").arg(root().join("examples/hello.py")).arg(library()));
+    let python =
+        output_of(Command::new("python3").arg(root().join("examples/hello.py")).arg(library()));
     assert_eq!(python, "Hello, world 42\n");
 }
 
@@ -101,7 +108,9 @@ fn asrs_loads_a_plugin() {
     let plugin = compile(&root().join("examples/plugin.c"), &["-shared"]);
     let script = plugin.with_extension("as");
     fs::write(&script, "void main() { print('' + gcd(12, 18)); try { gcd(0, 0); } catch { print(' ' + getExceptionInfo()); } }").unwrap();
-    let output = output_of(Command::new(env!("CARGO_BIN_EXE_asrs")).args(["run", "--plugin"]).arg(plugin).arg(script));
+    let output = output_of(
+        Command::new(env!("CARGO_BIN_EXE_asrs")).args(["run", "--plugin"]).arg(plugin).arg(script),
+    );
     assert_eq!(output, "6 gcd(0, 0) is not defined");
 }
 
@@ -109,8 +118,13 @@ fn asrs_loads_a_plugin() {
 #[test]
 fn the_embedding_guide_runs() {
     let guide = fs::read_to_string(root().join("docs/embedding.md")).unwrap();
-    let code: String = guide.split("```c\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
-    let expected: String = code.lines().filter_map(|line| line.split_once("// prints: ")).map(|line| format!("{}\n", line.1)).collect();
+    let code: String =
+        guide.split("```c\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
+    let expected: String = code
+        .lines()
+        .filter_map(|line| line.split_once("// prints: "))
+        .map(|line| format!("{}\n", line.1))
+        .collect();
     let source = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("embedding.c");
     fs::write(&source, code).unwrap();
     assert!(!expected.is_empty());

@@ -6,7 +6,7 @@ mod common;
 use std::fs;
 use std::path::Path;
 
-const PAGES: [&str; 2] = ["docs/language.md", "docs/references.md"];
+const PAGES: [&str; 3] = ["docs/library.md", "docs/language.md", "docs/references.md"];
 
 fn check(name: &str, script: &str) {
     let run = common::run("", &common::scratch_file(&format!("{name}.as"), script));

@@ -15,7 +15,8 @@ pub fn library() -> PathBuf {
 /// The standard output of a command that must succeed.
 pub fn output_of(command: &mut Command) -> String {
     let run = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-    let (output, messages) = (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
+    let (output, messages) =
+        (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
     assert!(run.status.success(), "{command:?}: {}\n{output}{messages}", run.status);
     output.into_owned()
 }
@@ -23,15 +24,36 @@ pub fn output_of(command: &mut Command) -> String {
 /// Compiles one file as C99 or C++11, by its extension, with all warnings as errors.
 pub fn compile(source: &Path, flags: &[&str]) -> PathBuf {
     let is_cpp = source.extension().unwrap() == "cpp";
-    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.out", source.file_name().unwrap().display()));
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join(format!("{}.out", source.file_name().unwrap().display()));
     let target = env!("ANGELSCRIPT_RS_TARGET");
     let mut build = cc::Build::new();
-    build.cpp(is_cpp).std(if is_cpp { "c++11" } else { "c99" }).target(target).host(target).opt_level(0).debug(true);
-    build.cargo_metadata(false).out_dir(env!("CARGO_TARGET_TMPDIR")).includes(["include", "include/angelscript"].map(|folder| root().join(folder)));
+    build
+        .cpp(is_cpp)
+        .std(if is_cpp { "c++11" } else { "c99" })
+        .target(target)
+        .host(target)
+        .opt_level(0)
+        .debug(true);
+    build
+        .cargo_metadata(false)
+        .out_dir(env!("CARGO_TARGET_TMPDIR"))
+        .includes(["include", "include/angelscript"].map(|folder| root().join(folder)));
     let folder = library().parent().unwrap().display().to_string();
     let mut command = build.get_compiler().to_command();
-    command.args(["-pedantic", "-Wall", "-Wextra", "-Werror"]).arg(source).args(flags).arg("-o").arg(&program);
-    output_of(command.args([&format!("-L{folder}"), &format!("-Wl,-rpath,{folder}"), "-langelscript_rs", "-lm", "-pthread"]));
+    command
+        .args(["-pedantic", "-Wall", "-Wextra", "-Werror"])
+        .arg(source)
+        .args(flags)
+        .arg("-o")
+        .arg(&program);
+    output_of(command.args([
+        &format!("-L{folder}"),
+        &format!("-Wl,-rpath,{folder}"),
+        "-langelscript_rs",
+        "-lm",
+        "-pthread",
+    ]));
     program
 }
 
@@ -45,8 +67,18 @@ pub fn run(program: &Path, arguments: &[&Path]) -> String {
     };
     let output = run(&mut Command::new(program));
     if Command::new("valgrind").arg("--version").output().is_ok() {
-        let checks = ["-q", "--error-exitcode=99", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect", "--show-leak-kinds=definite,indirect", "--fair-sched=yes"];
-        assert_eq!(run(Command::new("valgrind").args(checks).arg(program).env("ASRS_STRESS", "no-pools")), output);
+        let checks = [
+            "-q",
+            "--error-exitcode=99",
+            "--leak-check=full",
+            "--errors-for-leak-kinds=definite,indirect",
+            "--show-leak-kinds=definite,indirect",
+            "--fair-sched=yes",
+        ];
+        assert_eq!(
+            run(Command::new("valgrind").args(checks).arg(program).env("ASRS_STRESS", "no-pools")),
+            output
+        );
     } else {
         assert!(std::env::var_os("CI").is_none(), "CI needs valgrind");
     }
