@@ -37,6 +37,26 @@ pub fn first_token(text: &[u8], options: Options) -> (TokenClass, usize) {
     }
 }
 
+/// The text without comments and with one space between tokens, as hosts see a default argument.
+pub fn spaced_tokens(mut text: &[u8]) -> String {
+    let mut spaced = Vec::with_capacity(text.len() * 2);
+    let mut previous: &[u8] = b"";
+    while !text.is_empty() {
+        let (class, length) =
+            first_token(text, Options { unicode_identifiers: true, ..Options::default() });
+        let (token, rest) = text.split_at(length.clamp(1, text.len()));
+        if !matches!(class, TokenClass::Whitespace | TokenClass::Comment) {
+            // The postfix `!!` is two tokens that touch.
+            if !spaced.is_empty() && (previous, token) != (b"!", b"!") {
+                spaced.push(b' ');
+            }
+            spaced.extend(token);
+        }
+        (previous, text) = (token, rest);
+    }
+    String::from_utf8_lossy(&spaced).into_owned()
+}
+
 /// All tokens but white space and comments, and then `End`.
 pub fn tokenize(
     text: &[u8],

@@ -7,7 +7,7 @@ mod options;
 mod parser;
 mod token;
 
-pub use lexer::{TokenClass, first_token};
+pub use lexer::{TokenClass, first_token, spaced_tokens};
 pub use options::{HeredocTrim, NamedArguments, Options};
 pub use parser::{HostFunction, Parser};
 

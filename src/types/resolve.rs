@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::*;
 use crate::diagnostics::Span;
-use crate::syntax::ast;
+use crate::syntax::{self, ast};
 
 /// Where a name is written.
 #[derive(Clone, Debug)]
@@ -508,7 +508,7 @@ impl Resolver<'_> {
                     "a parameter after one with a default needs a default too".into(),
                 );
             }
-            let default = param.default.map(|text| Name::new(&String::from_utf8_lossy(text)));
+            let default = param.default.map(|text| Name::new(&syntax::spaced_tokens(text)));
             let ast::Param { mode, auto_handle, const_if_handle, .. } = *param;
             params.push(Param { ty, mode, auto_handle, const_if_handle, name, default });
         }

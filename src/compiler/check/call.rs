@@ -354,9 +354,6 @@ impl<'a> Checker<'_, 'a> {
         if decl.is_object() && !value.ty.handle {
             value = match param.mode {
                 RefMode::Value => self.fresh(value)?,
-                RefMode::InOut if !param.ty.is_const && self.is_shareable_literal(value) => {
-                    self.fresh(value)?
-                }
                 RefMode::In
                     if !param.ty.is_const
                         && !with_type

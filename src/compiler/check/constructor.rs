@@ -23,7 +23,7 @@ pub struct Construction {
     /// The assignments that construct a member, by the offset at which they start.
     constructing: FxHashMap<u32, u32>,
     /// The body has a `super(…)`, and this path has yet to reach it.
-    awaits_super: bool,
+    pub awaits_super: bool,
 }
 
 /// Whether `super(…)` is still due before and after the branches of an `if`.
@@ -85,7 +85,6 @@ impl<'a> Checker<'_, 'a> {
                 None => self.initialize_member(member),
             }
         }
-        self.construction.awaits_super = has_super;
         if let Some(base) = base.filter(|_| !has_super) {
             self.locate(span);
             self.construct_base_by_default(base, span);
@@ -93,6 +92,7 @@ impl<'a> Checker<'_, 'a> {
         if !(has_super && self.options().legacy_member_initialization) {
             self.run_initializers();
         }
+        self.construction.awaits_super = has_super;
     }
 
     fn run_initializers(&mut self) {

@@ -180,7 +180,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// A string literal of a reference type, of which a copy may be changed.
-    pub(super) fn is_shareable_literal(&self, expr: Expr) -> bool {
+    fn is_shareable_literal(&self, expr: Expr) -> bool {
         matches!(expr.kind, Kind::Text(_)) && self.decl(expr.ty).has_handles()
     }
 

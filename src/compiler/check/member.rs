@@ -132,6 +132,13 @@ impl<'a> Checker<'_, 'a> {
         if ty.is_error() {
             return Err(Reported);
         }
+        let is_this = matches!(object.kind, Kind::Variable { local, .. } if self.code.body.this == Some(local));
+        if self.construction.awaits_super && is_this && owner != object.ty.id {
+            return self.fail(
+                span,
+                format!("'{name}' is inherited, so it does not exist before 'super(…)'"),
+            );
+        }
         if !modifiers.is_empty() {
             let name = name.clone();
             if self.options().private_fields_as_protected

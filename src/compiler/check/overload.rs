@@ -269,18 +269,16 @@ impl<'a> Checker<'_, 'a> {
                     value.span,
                 );
                 let back = self.plan(output, value.ty, strength)?;
-                Some(
-                    self.primitive(param.ty)
-                        .and_then(|_| self.plan(value, param.ty, Strength::Direct))
-                        .unwrap_or(back)
-                        .cost,
-                )
+                // It is ranked as an input, unless it receives an object of a derived class.
+                let is_derived = self.registry().is_subtype(param.ty.id, value.ty.id);
+                self.plan(value, param.ty, strength)
+                    .or(is_derived.then_some(back))
+                    .map(|plan| plan.cost)
             }
             RefMode::InOut if !param.ty.is_read_only() => {
                 let may_be_null = value.ty.rebinds() && !value.is_never_null();
-                let is_made = matches!(value.pending(), Some(Pending::List(_)))
-                    || self.is_shareable_literal(value);
-                if is_object && (!value.ty.is_const || is_made) && !may_be_null {
+                let is_list = matches!(value.pending(), Some(Pending::List(_)));
+                if is_object && (!value.ty.is_const || is_list) && !may_be_null {
                     let strength = if self.decl(param.ty).is_value_type()
                         || self.primitive(value.ty).is_some()
                     {

@@ -6,6 +6,7 @@ use super::class::Draft;
 use super::names::WrittenClass;
 use crate::compiler::context::{Compiler, Home, Job, Work};
 use crate::diagnostics::Span;
+use crate::syntax::ast::Item;
 use crate::types::*;
 
 impl<'a> Compiler<'a> {
@@ -104,7 +105,16 @@ impl<'a> Compiler<'a> {
             {
                 let message =
                     format!("'{}' is both defined and deleted", self.registry.show_function(both));
-                self.error(class.home, *span, message);
+                // The later of the two is the one in conflict.
+                let row = both.location.as_ref().map_or(0, |location| location.position.row);
+                let definitions =
+                    class.class.members.unwrap_or_default().iter().filter_map(|item| {
+                        if let Item::Function(function) = item { Some(function.span) } else { None }
+                    });
+                let later = definitions
+                    .filter(|other| other.start > span.start)
+                    .find(|other| class.home.source.position(other.start).row == row);
+                self.error(class.home, later.unwrap_or(*span), message);
             }
         }
     }
@@ -218,7 +228,9 @@ impl<'a> Compiler<'a> {
             copied.contains(&base)
                 || constructors.any(|id| match registry[*id].params() {
                     [param] => {
-                        param.ty.id == base && (param.ty.handle || param.mode != RefMode::Value)
+                        param.ty.id == base
+                            && (param.ty.is_const && param.ty.handle
+                                || param.mode != RefMode::Value)
                     }
                     params => params.is_empty(),
                 })
@@ -246,11 +258,15 @@ impl<'a> Compiler<'a> {
                 }
                 if !open.contains(&field.ty.id) {
                     path.push((field.ty.id, 0));
-                } else if let Some(member) = self.classes.get(&field.owner).and_then(|owner| {
-                    owner.members.iter().find(|member| member.index == next as u32)
-                }) {
-                    let name = self.registry.show(field.ty);
-                    self.error(member.home, member.name.span, format!("a '{name}' would contain itself for ever; make the member a handle: '{name}@'"));
+                } else if let Some((owner, _)) =
+                    classes.iter().find(|(owner, _)| owner.id == field.ty.id)
+                {
+                    let (name, member) = (owner.class.name, &field.name);
+                    let message = format!(
+                        "a '{0}' would contain itself for ever; make '{member}' a handle: '{0}@'",
+                        name.text
+                    );
+                    self.error(owner.home, name.span, message);
                 }
             }
         }

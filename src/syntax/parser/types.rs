@@ -206,17 +206,24 @@ impl<'a> Parser<'a, '_> {
 
     /// Finds the end of the text only: it is parsed where a call needs it.
     fn default_argument(&mut self) -> Parsed<&'a [u8]> {
-        let (first, start, mut depth) = (self.at, self.span(), 0);
+        let (first, start) = (self.at, self.span());
+        let (mut depth, mut parentheses) = (0, 0);
         loop {
             match self.kind() {
                 Kind::End => break,
+                // An open `[` or `{` is the default's own mistake, and is reported where it is used.
+                Kind::CloseParen if parentheses == 0 => break,
                 Kind::Comma | Kind::Semicolon if depth == 0 => break,
                 Kind::Identifier if self.has_type_args(self.at) => {
                     self.at = self.skip_type_args(self.at + 1, 0).unwrap_or(self.at + 1);
                     continue;
                 }
                 kind if depth + kind.nesting() < 0 => break,
-                kind => depth += kind.nesting(),
+                kind => {
+                    depth += kind.nesting();
+                    parentheses +=
+                        i32::from(kind == Kind::OpenParen) - i32::from(kind == Kind::CloseParen);
+                }
             }
             self.advance();
         }
