@@ -222,6 +222,8 @@ impl<'a> Checker<'_, 'a> {
             return self.fail(span, format!("shared code cannot use the global variable '{name}'"));
         }
         self.named_globals.push(id);
+        // A later compilation reads the variable, which the host may have changed since.
+        let constant = constant.filter(|_| origin.unit == Some(self.cx.request.unit));
         Ok(match (constant, self.primitive(ty)) {
             (Some(bits), Some(primitive)) => {
                 self.node(Kind::Const(Constant::new(primitive, bits)), ty, span)

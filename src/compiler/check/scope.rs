@@ -289,12 +289,18 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
+    pub(super) fn note_assigned(&mut self, expr: Expr) {
+        if let Kind::Variable { local, .. } = expr.kind {
+            self.scopes.unassigned.retain(|entry| entry.0 != local);
+        }
+    }
+
     pub(super) fn note_write(&mut self, target: Expr) {
         let mut pending = smallvec::SmallVec::<[Expr; 4]>::from_slice(&[target]);
         while let Some(target) = pending.pop() {
             match target.kind {
                 Kind::Variable { local, .. } => {
-                    self.scopes.unassigned.retain(|entry| entry.0 != local);
+                    self.note_assigned(target);
                     self.code.rewritten.push(local);
                 }
                 Kind::Conditional { then, otherwise, .. } => pending.extend([then, otherwise]),

@@ -315,7 +315,10 @@ impl<'a> Checker<'_, 'a> {
         labels: &[Label],
         default: Label,
     ) -> Checked<()> {
-        let written = self.checked_value(value)?;
+        let written = self.expr(value)?;
+        // A host may treat warnings as errors, and the original has none for an unset variable here.
+        self.note_assigned(written);
+        let written = self.value(written)?;
         let value = self.as_primitive(written, Type::INT)?.unwrap_or(written);
         let Some(primitive) = self.primitive(value.ty).filter(|primitive| primitive.is_integer())
         else {

@@ -153,6 +153,33 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// `A::f` must not name both a method of the class `A` and a function of the namespace `A`.
+    fn check_no_method_clashes(
+        &mut self,
+        function: &FuncDecl,
+        span: Span,
+        home: Home<'a>,
+    ) -> Checked<()> {
+        let path = self.registry.namespace_path(home.namespace);
+        let class_name = path.rsplit("::").next().unwrap_or_default();
+        let outer = self.registry.parent_namespace(home.namespace);
+        let Some(method) = (outer.into_iter())
+            .flat_map(|outer| self.module.symbols.get(outer, class_name))
+            .filter_map(Symbol::as_type)
+            .flat_map(|class| self.registry[class].members.methods(&function.name))
+            .find(|id| self.registry[*id].clashes_with(function))
+        else {
+            return Ok(());
+        };
+        let message = format!(
+            "'{class_name}::{}' names both a method of the class and a function of the namespace",
+            function.name
+        );
+        let job = self.jobs.iter().find(|job| job.function == method);
+        let (home, span) = job.map_or((home, span), |job| (job.home, job.span));
+        Err(self.error(home, span, message))
+    }
+
     fn global_function(
         &mut self,
         written: &'a ast::Function<'a>,
@@ -179,27 +206,7 @@ impl<'a> Compiler<'a> {
                 !matches!(symbol, Symbol::Function(_))
             })?;
             let namespace = home.namespace;
-            // `A::f` would name both a method of the class and a function of the namespace.
-            let path =
-                self.registry.namespace_path(namespace).rsplit("::").next().unwrap_or_default();
-            let classes = self
-                .registry
-                .parent_namespace(namespace)
-                .into_iter()
-                .flat_map(|outer| self.module.symbols.get(outer, path))
-                .filter_map(Symbol::as_type);
-            if classes.into_iter().any(|class| {
-                self.registry[class]
-                    .members
-                    .methods(written.name.text)
-                    .any(|id| self.registry[id].clashes_with(&function))
-            }) {
-                let message = format!(
-                    "'{path}::{}' is already a method of the class '{path}'",
-                    written.name.text
-                );
-                return Err(self.error(home, written.name.span, message));
-            }
+            self.check_no_method_clashes(&function, written.name.span, home)?;
             let is_visible = |this: &Self, symbol: &Symbol| match *symbol {
                 _ if this.registry.replaceable_names.contains(written.name.text) => false,
                 Symbol::Function(id) | Symbol::Accessor(id) => {
