@@ -21,7 +21,7 @@ pub use display::DeclStyle;
 pub use function::*;
 pub use name::Name;
 pub use options::*;
-pub use registry::{ModuleScope, Registry, Unit};
+pub use registry::{ModuleScope, Registry};
 pub use resolve::{Lookup, ResolveError, Resolver, Scope, nearest_name, path_text};
 pub use symbols::{Symbol, SymbolTable};
 pub use ty::*;

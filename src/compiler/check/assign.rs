@@ -115,7 +115,21 @@ impl<'a> Checker<'_, 'a> {
                 hint,
             );
         }
-        let call = self.call_overload(&operators, Some(target), &[Given::positional(value)], span);
+        let given = [Given::positional(value)];
+        let takes_handle = |id: &FuncId| {
+            self.registry()[*id]
+                .params()
+                .iter()
+                .any(|p| p.ty.handle || !self.decl(p.ty).is_object())
+        };
+        if value.is_null() && wants_handle && !operators.iter().any(takes_handle) {
+            return self.fail_with(
+                span,
+                format!("'=' copies into the '{name}', and 'null' is no object"),
+                hint,
+            );
+        }
+        let call = self.call_overload(&operators, Some(target), &given, span);
         if let (Err(_), Some(hint)) = (call, hint) {
             self.cx.note(hint);
         }
@@ -129,7 +143,9 @@ impl<'a> Checker<'_, 'a> {
             _ if ty.is_read_only() && in_const_method => {
                 self.fail(span, "a 'const' method cannot change its object's members")
             }
-            _ if ty.is_read_only() => self.fail(span, "this is read-only"),
+            _ if ty.is_read_only() => {
+                self.fail(span, format!("this is a '{}', so it cannot be changed", self.show(ty)))
+            }
             _ if target.lvalue => Ok(()),
             Kind::View(object) if !object.ty.handle => {
                 let name = self.show(Type::new(ty.id));

@@ -671,7 +671,10 @@ impl<'a> Checker<'_, 'a> {
         {
             Some(plan) => self.apply(expr, Type::BOOL, plan, strength),
             None => {
-                let note = self.conversion_hint(expr, Type::BOOL, Strength::Implicit);
+                let note = match expr.kind {
+                    Kind::Assign { .. } => Some("'=' assigns; to compare, write '=='".into()),
+                    _ => self.conversion_hint(expr, Type::BOOL, Strength::Implicit),
+                };
                 self.fail_with(
                     expr.span,
                     format!("a condition must be a 'bool', not {}", self.quoted(expr)),

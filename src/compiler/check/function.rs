@@ -145,7 +145,10 @@ impl<'a> Checker<'_, 'a> {
         } else {
             self.error(
                 span,
-                format!("not all paths return a '{}'", self.show(self.function.signature.result)),
+                format!(
+                    "not all paths return a value of type '{}'",
+                    self.show(self.function.signature.result)
+                ),
             );
             self.cx.note(
                 "a loop or a 'throw' does not count as returning: end the function with a 'return'",

@@ -176,7 +176,12 @@ impl<'a> Checker<'_, 'a> {
                 count => format!("it takes {count} arguments, not {given}"),
             },
             Mismatch::Missing(index) => format!("{} is missing", label(index)),
-            Mismatch::UnknownName(name) => format!("it has no parameter named '{name}'"),
+            Mismatch::UnknownName(name) => {
+                let known = function.params().iter().filter_map(|param| param.name.as_deref());
+                let nearest =
+                    crate::types::nearest_name(name, known).map(|hint| format!("; {hint}"));
+                format!("it has no parameter named '{name}'{}", nearest.unwrap_or_default())
+            }
             Mismatch::GivenTwice(name) => format!("'{name}' is given twice"),
             Mismatch::ConstObject => {
                 "the object is read-only, and this method is not 'const'".into()

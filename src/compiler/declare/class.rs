@@ -446,17 +446,21 @@ impl<'a> Compiler<'a> {
             registry.implementation(class.id, **id).is_none()
                 && !self.broken_names.contains(&*registry[**id].name)
         });
-        let messages: Vec<String> = missing
-            .map(|id| {
-                format!(
-                    "'{}' does not implement '{}'",
-                    class.class.name.text,
-                    registry.show_function(&registry[*id])
-                )
-            })
-            .collect();
-        for message in messages {
+        for id in missing.copied().collect::<Vec<_>>() {
+            let wanted = &self.registry[id];
+            let show = |function| self.registry.show_function(function);
+            let message =
+                format!("'{}' does not implement '{}'", class.class.name.text, show(wanted));
+            let namesakes: Vec<String> = (self.registry[class.id].members.methods(&wanted.name))
+                .map(|id| {
+                    format!(
+                        "it has '{}', whose signature or constness differs",
+                        show(&self.registry[id])
+                    )
+                })
+                .collect();
             self.error(class.home, class.class.name.span, message);
+            namesakes.into_iter().for_each(|note| self.note(note));
         }
     }
 }

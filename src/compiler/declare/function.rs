@@ -2,6 +2,7 @@
 
 use crate::compiler::context::{Checked, Compiler, Home, Job, Work};
 use crate::diagnostics::Severity;
+use crate::diagnostics::Span;
 use crate::syntax::ast::{self, FunctionRole};
 use crate::types::*;
 

@@ -1,0 +1,5 @@
+void main()
+{
+    int lives = 3;
+    if (lives = 0) print("dead");
+}

@@ -1,0 +1,5 @@
+void main()
+{
+    const int limit = 3;
+    limit = 4;
+}

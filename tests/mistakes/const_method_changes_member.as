@@ -1,0 +1,6 @@
+class Counter
+{
+    int count;
+    void tick() const { count++; }
+}
+void main() {}

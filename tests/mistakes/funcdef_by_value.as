@@ -1,0 +1,5 @@
+funcdef void Callback();
+void main()
+{
+    Callback done;
+}

@@ -1,0 +1,6 @@
+class Enemy {}
+void main()
+{
+    Enemy@ a, b;
+    if (a == b) print("same");
+}

@@ -1,0 +1,5 @@
+interface Shape { float area(); }
+void main()
+{
+    Shape shape;
+}

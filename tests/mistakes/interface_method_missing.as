@@ -1,0 +1,3 @@
+interface Shape { float area() const; }
+class Square : Shape { float area() { return 1; } }
+void main() {}

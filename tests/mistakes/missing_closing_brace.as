@@ -1,0 +1,5 @@
+void main()
+{
+    if (true) {
+        print("a");
+}

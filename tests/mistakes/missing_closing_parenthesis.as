@@ -1,0 +1,4 @@
+void main()
+{
+    print(formatInt(3, "0", 2);
+}

@@ -1,0 +1,5 @@
+void main()
+{
+    int score = 1
+    score++;
+}

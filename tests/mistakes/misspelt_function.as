@@ -1,0 +1,4 @@
+void main()
+{
+    prnit("a");
+}

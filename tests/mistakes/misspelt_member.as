@@ -1,0 +1,6 @@
+class Player { int health; }
+void main()
+{
+    Player p;
+    p.heatlh = 1;
+}

@@ -1,0 +1,5 @@
+void main()
+{
+    array<int> list;
+    list.insertlast(1);
+}

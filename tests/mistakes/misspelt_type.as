@@ -1,0 +1,5 @@
+class Player {}
+void main()
+{
+    Playr p;
+}

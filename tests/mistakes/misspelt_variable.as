@@ -1,0 +1,5 @@
+void main()
+{
+    int health = 10;
+    helth -= 1;
+}

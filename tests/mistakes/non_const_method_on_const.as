@@ -1,0 +1,3 @@
+class Counter { void tick() {} }
+void show(const Counter &in counter) { counter.tick(); }
+void main() {}

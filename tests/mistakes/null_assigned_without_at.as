@@ -1,0 +1,6 @@
+class Enemy {}
+void main()
+{
+    Enemy@ target = Enemy();
+    target = null;
+}

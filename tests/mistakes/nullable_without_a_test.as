@@ -1,0 +1,6 @@
+class Enemy { int health; }
+void hit(Enemy? target)
+{
+    Enemy& enemy = target;
+}
+void main() {}

@@ -1,0 +1,3 @@
+class Enemy {}
+void hit(Enemy* enemy) {}
+void main() {}

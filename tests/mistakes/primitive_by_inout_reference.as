@@ -1,0 +1,2 @@
+void bump(int &inout n) { n++; }
+void main() {}

@@ -1,0 +1,6 @@
+int &counter()
+{
+    int count = 0;
+    return count;
+}
+void main() {}

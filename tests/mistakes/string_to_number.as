@@ -1,0 +1,4 @@
+void main()
+{
+    int level = "3";
+}

@@ -1,0 +1,6 @@
+class Enemy { int health; }
+void hit(Enemy@ enemy) { enemy.health--; }
+void main()
+{
+    hit(null);
+}
