@@ -5,11 +5,13 @@
 //! `asrs` fails if any object is left at shutdown.
 
 mod common;
+mod native;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use common::{Outcome, asrs, run, scratch_file};
+use common::{Outcome, asrs, outcome_of, run, scratch_file};
 
 const COMPILE_ERROR: i32 = 2;
 const UNCAUGHT_EXCEPTION: i32 = 3;
@@ -67,8 +69,12 @@ fn judge(case: &Path, outcome: &Outcome) -> Result<(), String> {
 }
 
 fn check(run: impl Fn(&Path) -> Outcome) {
+    check_some(&cases(), run);
+}
+
+fn check_some(cases: &[PathBuf], run: impl Fn(&Path) -> Outcome) {
     let failures: Vec<String> =
-        cases().iter().filter_map(|case| judge(case, &run(case)).err()).collect();
+        cases.iter().filter_map(|case| judge(case, &run(case)).err()).collect();
     assert!(failures.is_empty(), "{}\n{} cases failed", failures.join("\n"), failures.len());
 }
 
@@ -96,4 +102,19 @@ fn saved_and_loaded_into_a_new_engine() {
             failed => failed,
         }
     });
+}
+
+#[test]
+fn suspended_at_every_statement() {
+    let host = native::compile(&native::root().join("c_tests/stepping_host.c"), &[]);
+    check(|case| outcome_of(Command::new(&host).arg(case)));
+}
+
+/// This host leaves null-safe references off, and its strings are `std::string`.
+#[test]
+fn in_a_cpp_host_written_for_the_original() {
+    let host = native::compile(&native::root().join("benches/hosts/script_host.cpp"), &[]);
+    let mut cases = cases();
+    cases.retain(|case| !case.parent().unwrap().ends_with("references"));
+    check_some(&cases, |case| outcome_of(Command::new(&host).arg(case)));
 }

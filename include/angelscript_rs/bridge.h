@@ -69,7 +69,7 @@ inline int readStream(void *stream, void *bytes, asUINT size) {
     return static_cast<asIBinaryStream *>(stream)->Read(bytes, size);
 }
 
-} // namespace as_detail
+}  // namespace as_detail
 END_AS_NAMESPACE
 
 #endif

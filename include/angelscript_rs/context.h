@@ -77,8 +77,9 @@ public:
     int GetVarCount(asUINT level = 0) { return asContext_GetVarCount(self(), level); }
     int GetVar(asUINT index, asUINT level, const char **name, int *typeId = nullptr,
                asETypeModifiers *modifiers = nullptr, bool *isOnHeap = nullptr, int *stackOffset = nullptr) {
-        return asContext_GetVar(self(), index, level, name, typeId, as_detail::EnumOut<asETypeModifiers, asDWORD>(modifiers),
-                                isOnHeap, stackOffset);
+        return asContext_GetVar(self(), index, level, name, typeId,
+                                as_detail::EnumOut<asETypeModifiers, asDWORD>(modifiers), isOnHeap,
+                                stackOffset);
     }
     const char *GetVarName(asUINT index, asUINT level = 0) {
         const char *name = nullptr;
@@ -104,7 +105,9 @@ public:
     // Additions to the original's interface
     int SetBudget(const asSBudget *budget) { return asContext_SetBudget(self(), budget); }
     bool IsOutOfBudget() const { return asContext_IsOutOfBudget(self()); }
-    const char *RenderException(asEMessageStyle style) const { return asContext_RenderException(self(), style); }
+    const char *RenderException(asEMessageStyle style) const {
+        return asContext_RenderException(self(), style);
+    }
 
     // Saving and restoring a suspended context
     int StartDeserialization() { return asContext_StartDeserialization(self()); }
@@ -112,27 +115,27 @@ public:
     int PushFunction(asIScriptFunction *function, void *object) {
         return asContext_PushFunction(self(), function, object);
     }
-    int GetStateRegisters(asUINT level, asIScriptFunction **systemFunction, asIScriptFunction **initialFunction,
-                          asDWORD *stackPointer, asDWORD *argumentsSize, asQWORD *value, void **object,
-                          asITypeInfo **objectType) {
-        return asContext_GetStateRegisters(self(), level, systemFunction, initialFunction, stackPointer, argumentsSize,
-            value, object, objectType);
+    int GetStateRegisters(asUINT level, asIScriptFunction **systemFunction,
+                          asIScriptFunction **initialFunction, asDWORD *stackPointer, asDWORD *argumentsSize,
+                          asQWORD *value, void **object, asITypeInfo **objectType) {
+        return asContext_GetStateRegisters(self(), level, systemFunction, initialFunction, stackPointer,
+                                           argumentsSize, value, object, objectType);
     }
     int SetStateRegisters(asUINT level, asIScriptFunction *systemFunction, asIScriptFunction *initialFunction,
                           asDWORD stackPointer, asDWORD argumentsSize, asQWORD value, void *object,
                           asITypeInfo *objectType) {
-        return asContext_SetStateRegisters(self(), level, systemFunction, initialFunction, stackPointer, argumentsSize,
-            value, object, objectType);
+        return asContext_SetStateRegisters(self(), level, systemFunction, initialFunction, stackPointer,
+                                           argumentsSize, value, object, objectType);
     }
     int GetCallStateRegisters(asUINT level, asDWORD *framePointer, asIScriptFunction **function,
                               asDWORD *programPointer, asDWORD *stackPointer, asDWORD *stackIndex) {
-        return asContext_GetCallStateRegisters(self(), level, framePointer, function, programPointer, stackPointer,
-            stackIndex);
+        return asContext_GetCallStateRegisters(self(), level, framePointer, function, programPointer,
+                                               stackPointer, stackIndex);
     }
-    int SetCallStateRegisters(asUINT level, asDWORD framePointer, asIScriptFunction *function, asDWORD programPointer,
-                              asDWORD stackPointer, asDWORD stackIndex) {
-        return asContext_SetCallStateRegisters(self(), level, framePointer, function, programPointer, stackPointer,
-            stackIndex);
+    int SetCallStateRegisters(asUINT level, asDWORD framePointer, asIScriptFunction *function,
+                              asDWORD programPointer, asDWORD stackPointer, asDWORD stackIndex) {
+        return asContext_SetCallStateRegisters(self(), level, framePointer, function, programPointer,
+                                               stackPointer, stackIndex);
     }
     int GetArgsOnStackCount(asUINT level) { return asContext_GetArgsOnStackCount(self(), level); }
     int GetArgOnStack(asUINT level, asUINT index, int *typeId, asUINT *flags, void **address) {

@@ -12,7 +12,9 @@ public:
     int SetEngineProperty(asEEngineProp property, asPWORD value) {
         return asEngine_SetEngineProperty(self(), property, value);
     }
-    asPWORD GetEngineProperty(asEEngineProp property) const { return asEngine_GetEngineProperty(self(), property); }
+    asPWORD GetEngineProperty(asEEngineProp property) const {
+        return asEngine_GetEngineProperty(self(), property);
+    }
     void *SetUserData(void *data, asPWORD type = 0) { return asEngine_SetUserData(self(), data, type); }
     void *GetUserData(asPWORD type = 0) const { return asEngine_GetUserData(self(), type); }
 
@@ -34,7 +36,8 @@ public:
     // Registering
     int RegisterGlobalFunction(const char *declaration, const asSFuncPtr &function, asDWORD callConv,
                                void *auxiliary = nullptr) {
-        return asEngine_RegisterGlobalFunctionEx(self(), declaration, as_detail::Native(function), callConv, auxiliary);
+        return asEngine_RegisterGlobalFunctionEx(self(), declaration, as_detail::Native(function), callConv,
+                                                 auxiliary);
     }
     int RegisterGlobalProperty(const char *declaration, void *address) {
         return asEngine_RegisterGlobalProperty(self(), declaration, address);
@@ -42,21 +45,23 @@ public:
     int RegisterObjectType(const char *name, int byteSize, asQWORD flags) {
         return asEngine_RegisterObjectType(self(), name, byteSize, flags);
     }
-    int RegisterObjectProperty(const char *type, const char *declaration, int byteOffset, int compositeOffset = 0,
-                               bool isCompositeIndirect = false) {
+    int RegisterObjectProperty(const char *type, const char *declaration, int byteOffset,
+                               int compositeOffset = 0, bool isCompositeIndirect = false) {
         return asEngine_RegisterObjectProperty(self(), type, declaration, byteOffset, compositeOffset,
-            isCompositeIndirect);
+                                               isCompositeIndirect);
     }
-    int RegisterObjectMethod(const char *type, const char *declaration, const asSFuncPtr &function, asDWORD callConv,
-                             void *auxiliary = nullptr, int compositeOffset = 0, bool isCompositeIndirect = false) {
-        return asEngine_RegisterObjectMethodEx(self(), type, declaration, as_detail::Native(function), callConv,
-                                               auxiliary, compositeOffset, isCompositeIndirect);
+    int RegisterObjectMethod(const char *type, const char *declaration, const asSFuncPtr &function,
+                             asDWORD callConv, void *auxiliary = nullptr, int compositeOffset = 0,
+                             bool isCompositeIndirect = false) {
+        return asEngine_RegisterObjectMethodEx(self(), type, declaration, as_detail::Native(function),
+                                               callConv, auxiliary, compositeOffset, isCompositeIndirect);
     }
     int RegisterObjectBehaviour(const char *type, asEBehaviours behaviour, const char *declaration,
                                 const asSFuncPtr &function, asDWORD callConv, void *auxiliary = nullptr,
                                 int compositeOffset = 0, bool isCompositeIndirect = false) {
-        return asEngine_RegisterObjectBehaviourEx(self(), type, behaviour, declaration, as_detail::Native(function),
-                                                  callConv, auxiliary, compositeOffset, isCompositeIndirect);
+        return asEngine_RegisterObjectBehaviourEx(self(), type, behaviour, declaration,
+                                                  as_detail::Native(function), callConv, auxiliary,
+                                                  compositeOffset, isCompositeIndirect);
     }
     int RegisterInterface(const char *name) { return asEngine_RegisterInterface(self(), name); }
     int RegisterInterfaceMethod(const char *type, const char *declaration) {
@@ -74,7 +79,9 @@ public:
         return asEngine_RegisterEnumValue(self(), type, name, value);
     }
     int RegisterFuncdef(const char *declaration) { return asEngine_RegisterFuncdef(self(), declaration); }
-    int RegisterTypedef(const char *name, const char *type) { return asEngine_RegisterTypedef(self(), name, type); }
+    int RegisterTypedef(const char *name, const char *type) {
+        return asEngine_RegisterTypedef(self(), name, type);
+    }
     int BeginConfigGroup(const char *name) { return asEngine_BeginConfigGroup(self(), name); }
     int EndConfigGroup() { return asEngine_EndConfigGroup(self()); }
     int RemoveConfigGroup(const char *name) { return asEngine_RemoveConfigGroup(self(), name); }
@@ -82,7 +89,8 @@ public:
     int SetDefaultNamespace(const char *nameSpace) { return asEngine_SetDefaultNamespace(self(), nameSpace); }
     const char *GetDefaultNamespace() const { return asEngine_GetDefaultNamespace(self()); }
     int SetTranslateAppExceptionCallback(const asSFuncPtr &callback, void *object, int callConv) {
-        return asEngine_SetTranslateAppExceptionCallback(self(), as_detail::Native(callback), object, callConv);
+        return asEngine_SetTranslateAppExceptionCallback(self(), as_detail::Native(callback), object,
+                                                         callConv);
     }
 
     // What was registered
@@ -95,10 +103,11 @@ public:
     }
     asUINT GetGlobalPropertyCount() const { return asEngine_GetGlobalPropertyCount(self()); }
     int GetGlobalPropertyByIndex(asUINT index, const char **name, const char **nameSpace = nullptr,
-                                 int *typeId = nullptr, bool *isConst = nullptr, const char **configGroup = nullptr,
-                                 void **address = nullptr, asDWORD *accessMask = nullptr) const {
-        return asEngine_GetGlobalPropertyByIndex(self(), index, name, nameSpace, typeId, isConst, configGroup, address,
-            accessMask);
+                                 int *typeId = nullptr, bool *isConst = nullptr,
+                                 const char **configGroup = nullptr, void **address = nullptr,
+                                 asDWORD *accessMask = nullptr) const {
+        return asEngine_GetGlobalPropertyByIndex(self(), index, name, nameSpace, typeId, isConst, configGroup,
+                                                 address, accessMask);
     }
     int GetGlobalPropertyIndexByName(const char *name) const {
         return asEngine_GetGlobalPropertyIndexByName(self(), name);
@@ -107,7 +116,9 @@ public:
         return asEngine_GetGlobalPropertyIndexByDecl(self(), declaration);
     }
     asUINT GetObjectTypeCount() const { return asEngine_GetObjectTypeCount(self()); }
-    asITypeInfo *GetObjectTypeByIndex(asUINT index) const { return asEngine_GetObjectTypeByIndex(self(), index); }
+    asITypeInfo *GetObjectTypeByIndex(asUINT index) const {
+        return asEngine_GetObjectTypeByIndex(self(), index);
+    }
     int GetStringFactory(asDWORD *typeModifiers = nullptr, asIStringFactory **factory = nullptr) const {
         void *object = nullptr;
         const int typeId = asEngine_GetStringFactory(self(), typeModifiers, &object);
@@ -132,13 +143,17 @@ public:
     asIScriptModule *GetModuleByIndex(asUINT index) const { return asEngine_GetModuleByIndex(self(), index); }
     int GetLastFunctionId() const { return asEngine_GetLastFunctionId(self()); }
     asIScriptFunction *GetFunctionById(int id) const { return asEngine_GetFunctionById(self(), id); }
-    int GetTypeIdByDecl(const char *declaration) const { return asEngine_GetTypeIdByDecl(self(), declaration); }
+    int GetTypeIdByDecl(const char *declaration) const {
+        return asEngine_GetTypeIdByDecl(self(), declaration);
+    }
     const char *GetTypeDeclaration(int typeId, bool includeNamespace = false) const {
         return asEngine_GetTypeDeclaration(self(), typeId, includeNamespace);
     }
     int GetSizeOfPrimitiveType(int typeId) const { return asEngine_GetSizeOfPrimitiveType(self(), typeId); }
     asITypeInfo *GetTypeInfoById(int typeId) const { return asEngine_GetTypeInfoById(self(), typeId); }
-    asITypeInfo *GetTypeInfoByName(const char *name) const { return asEngine_GetTypeInfoByName(self(), name); }
+    asITypeInfo *GetTypeInfoByName(const char *name) const {
+        return asEngine_GetTypeInfoByName(self(), name);
+    }
     asITypeInfo *GetTypeInfoByDecl(const char *declaration) const {
         return asEngine_GetTypeInfoByDecl(self(), declaration);
     }
@@ -150,7 +165,8 @@ public:
     asIScriptContext *CreateContext() { return asEngine_CreateContext(self()); }
     asIScriptContext *RequestContext() { return asEngine_RequestContext(self()); }
     void ReturnContext(asIScriptContext *context) { asEngine_ReturnContext(self(), context); }
-    int SetContextCallbacks(asREQUESTCONTEXTFUNC_t request, asRETURNCONTEXTFUNC_t giveBack, void *param = nullptr) {
+    int SetContextCallbacks(asREQUESTCONTEXTFUNC_t request, asRETURNCONTEXTFUNC_t giveBack,
+                            void *param = nullptr) {
         return asEngine_SetContextCallbacks(self(), request, giveBack, param);
     }
 
@@ -174,7 +190,8 @@ public:
     void AddRefScriptObject(void *object, const asITypeInfo *type) {
         asEngine_AddRefScriptObject(self(), object, type);
     }
-    int RefCastObject(void *object, asITypeInfo *from, asITypeInfo *to, void **result, bool onlyImplicit = false) {
+    int RefCastObject(void *object, asITypeInfo *from, asITypeInfo *to, void **result,
+                      bool onlyImplicit = false) {
         return asEngine_RefCastObject(self(), object, from, to, result, onlyImplicit);
     }
     asILockableSharedBool *GetWeakRefFlagOfScriptObject(void *object, const asITypeInfo *type) const {
@@ -185,9 +202,11 @@ public:
     int GarbageCollect(asDWORD flags = asGC_FULL_CYCLE, asUINT steps = 1) {
         return asEngine_GarbageCollect(self(), flags, steps);
     }
-    void GetGCStatistics(asUINT *currentSize, asUINT *totalDestroyed = nullptr, asUINT *totalDetected = nullptr,
-                         asUINT *newObjects = nullptr, asUINT *totalNewDestroyed = nullptr) const {
-        asEngine_GetGCStatistics(self(), currentSize, totalDestroyed, totalDetected, newObjects, totalNewDestroyed);
+    void GetGCStatistics(asUINT *currentSize, asUINT *totalDestroyed = nullptr,
+                         asUINT *totalDetected = nullptr, asUINT *newObjects = nullptr,
+                         asUINT *totalNewDestroyed = nullptr) const {
+        asEngine_GetGCStatistics(self(), currentSize, totalDestroyed, totalDetected, newObjects,
+                                 totalNewDestroyed);
     }
     int NotifyGarbageCollectorOfNewObject(void *object, asITypeInfo *type) {
         return asEngine_NotifyGarbageCollectorOfNewObject(self(), object, type);

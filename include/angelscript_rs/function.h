@@ -49,7 +49,9 @@ public:
 
     // As a handle
     int GetTypeId() const { return asFunction_GetTypeId(self()); }
-    bool IsCompatibleWithTypeId(int typeId) const { return asFunction_IsCompatibleWithTypeId(self(), typeId); }
+    bool IsCompatibleWithTypeId(int typeId) const {
+        return asFunction_IsCompatibleWithTypeId(self(), typeId);
+    }
     void *GetDelegateObject() const { return asFunction_GetDelegateObject(self()); }
     asITypeInfo *GetDelegateObjectType() const { return asFunction_GetDelegateObjectType(self()); }
     asIScriptFunction *GetDelegateFunction() const { return asFunction_GetDelegateFunction(self()); }

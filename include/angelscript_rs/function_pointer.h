@@ -6,15 +6,15 @@
 #define asFUNCTION(...) asFunctionPtr(__VA_ARGS__)
 #define asFUNCTIONPR(function, params, result) asFunctionPtr(static_cast<result(*) params>(function))
 #define asMETHOD(object, ...) asSMethodPtr<0>::Of<object>::pointer(&object::__VA_ARGS__)
-#define asMETHODPR(object, method, params, result) \
+#define asMETHODPR(object, method, params, result)                                                           \
     asSMethodPtr<0>::Of<object>::pointer(static_cast<result(object::*) params>(&object::method))
 
 #define AS_METHOD_AMBIGUITY_CAST(type) static_cast<type>
 
 // Unlike offsetof, this also takes classes with virtual methods.
-#define asOFFSET(object, member)                                                                   \
-    (static_cast<int>(reinterpret_cast<std::size_t>(&reinterpret_cast<const volatile char &>(      \
-                          reinterpret_cast<object *>(std::size_t(1) << 20)->member)) -             \
+#define asOFFSET(object, member)                                                                             \
+    (static_cast<int>(reinterpret_cast<std::size_t>(&reinterpret_cast<const volatile char &>(                \
+                          reinterpret_cast<object *>(std::size_t(1) << 20)->member)) -                       \
                       (std::size_t(1) << 20)))
 
 BEGIN_AS_NAMESPACE
@@ -54,7 +54,8 @@ namespace as_detail {
 
 enum PointerKind { kGenericFunction = 1, kFunction = 2, kMethod = 3 };
 
-template <class Pointer> inline asSFuncPtr pack(PointerKind kind, const Pointer &pointer, const Typed *description) {
+template <class Pointer>
+inline asSFuncPtr pack(PointerKind kind, const Pointer &pointer, const Typed *description) {
     static_assert(sizeof pointer <= sizeof(Binding().target), "this kind of method pointer is too large");
     asSFuncPtr packed(static_cast<asBYTE>(kind));
     packed.CopyMethodPtr(&pointer, sizeof pointer);
@@ -79,19 +80,23 @@ template <class R, class... A> inline asSFuncPtr functionPointer(R (*function)(A
 inline asSFuncPtr functionPointer(Untyped<kFunction> function) { return function.packed; }
 
 // A lambda without captures converts to its function.
-template <class T> inline auto decayed(const T &lambda, std::true_type) -> decltype(+lambda) { return +lambda; }
+template <class T> inline auto decayed(const T &lambda, std::true_type) -> decltype(+lambda) {
+    return +lambda;
+}
 template <class T> inline T decayed(T function, std::false_type) { return function; }
 
 template <class Object> struct MethodOf {
-#define AS_RS_METHOD_POINTER(qualifiers)                                                                \
-    template <class Base, class R, class... A> static asSFuncPtr pointer(R (Base::*method)(A...) qualifiers) { \
-        typedef R (Object::*Own)(A...) qualifiers;                                                      \
-        return adjusted<Own, Base, R, A...>(method, IsPlainBase<Base>());                               \
+#define AS_RS_METHOD_POINTER(qualifiers)                                                                     \
+    template <class Base, class R, class... A>                                                               \
+    static asSFuncPtr pointer(R (Base::*method)(A...) qualifiers) {                                          \
+        typedef R (Object::*Own)(A...) qualifiers;                                                           \
+        return adjusted<Own, Base, R, A...>(method, IsPlainBase<Base>());                                    \
     }
     // A virtual or private base has no conversion of method pointers, and the thunk casts the object.
     template <class Base, class = void> struct IsPlainBase : std::false_type {};
     template <class Base>
-    struct IsPlainBase<Base, decltype(static_cast<void>(static_cast<Object *>(std::declval<Base *>())))> : std::true_type {};
+    struct IsPlainBase<Base, decltype(static_cast<void>(static_cast<Object *>(std::declval<Base *>())))>
+        : std::true_type {};
 
     AS_RS_METHOD_POINTER()
     AS_RS_METHOD_POINTER(const)
@@ -120,7 +125,7 @@ template <class Object> struct MethodOf {
 
 template <class Member, class Object> Object *ownerOf(Member Object::*);
 
-} // namespace as_detail
+}  // namespace as_detail
 
 template <class T> inline asSFuncPtr asFunctionPtr(T function) {
     return as_detail::functionPointer(as_detail::decayed(function, std::is_class<T>()));
@@ -138,7 +143,8 @@ template <int N> struct asSMethodPtr {
 // The asOBJ_APP_* flags of a C++ type. The engine needs them only for functions without a C++ type.
 template <class T> asUINT asGetTypeTraits() {
     if (std::is_floating_point<T>::value) return asOBJ_APP_FLOAT;
-    if (std::is_integral<T>::value || std::is_pointer<T>::value || std::is_enum<T>::value) return asOBJ_APP_PRIMITIVE;
+    if (std::is_integral<T>::value || std::is_pointer<T>::value || std::is_enum<T>::value)
+        return asOBJ_APP_PRIMITIVE;
     if (std::is_array<T>::value) return asOBJ_APP_ARRAY;
     if (!std::is_class<T>::value) return 0;
     const bool runsCode[] = {
@@ -149,7 +155,8 @@ template <class T> asUINT asGetTypeTraits() {
     };
     // The four flags are neighbours, in this order.
     asUINT flags = asOBJ_APP_CLASS;
-    for (int index = 0; index < 4; index++) flags |= runsCode[index] ? asUINT(asOBJ_APP_CLASS_CONSTRUCTOR) << index : 0;
+    for (int index = 0; index < 4; index++)
+        flags |= runsCode[index] ? asUINT(asOBJ_APP_CLASS_CONSTRUCTOR) << index : 0;
     return flags;
 }
 

@@ -29,25 +29,35 @@ public:
     int SetDefaultNamespace(const char *nameSpace) { return asModule_SetDefaultNamespace(self(), nameSpace); }
     const char *GetDefaultNamespace() const { return asModule_GetDefaultNamespace(self()); }
     int SaveByteCode(asIBinaryStream *stream, bool stripDebugInfo = false) const {
-        return asModule_SaveByteCode(self(), stream ? as_detail::writeStream : nullptr, stream, stripDebugInfo);
+        return asModule_SaveByteCode(self(), stream ? as_detail::writeStream : nullptr, stream,
+                                     stripDebugInfo);
     }
     int LoadByteCode(asIBinaryStream *stream, bool *wasDebugInfoStripped = nullptr) {
-        return asModule_LoadByteCode(self(), stream ? as_detail::readStream : nullptr, stream, wasDebugInfoStripped);
+        return asModule_LoadByteCode(self(), stream ? as_detail::readStream : nullptr, stream,
+                                     wasDebugInfoStripped);
     }
 
     // Functions
     asUINT GetFunctionCount() const { return asModule_GetFunctionCount(self()); }
-    asIScriptFunction *GetFunctionByIndex(asUINT index) const { return asModule_GetFunctionByIndex(self(), index); }
+    asIScriptFunction *GetFunctionByIndex(asUINT index) const {
+        return asModule_GetFunctionByIndex(self(), index);
+    }
     asIScriptFunction *GetFunctionByDecl(const char *declaration) const {
         return asModule_GetFunctionByDecl(self(), declaration);
     }
-    asIScriptFunction *GetFunctionByName(const char *name) const { return asModule_GetFunctionByName(self(), name); }
+    asIScriptFunction *GetFunctionByName(const char *name) const {
+        return asModule_GetFunctionByName(self(), name);
+    }
     int RemoveFunction(asIScriptFunction *function) { return asModule_RemoveFunction(self(), function); }
 
     // Global variables
-    int ResetGlobalVars(asIScriptContext *context = nullptr) { return asModule_ResetGlobalVars(self(), context); }
+    int ResetGlobalVars(asIScriptContext *context = nullptr) {
+        return asModule_ResetGlobalVars(self(), context);
+    }
     asUINT GetGlobalVarCount() const { return asModule_GetGlobalVarCount(self()); }
-    int GetGlobalVarIndexByName(const char *name) const { return asModule_GetGlobalVarIndexByName(self(), name); }
+    int GetGlobalVarIndexByName(const char *name) const {
+        return asModule_GetGlobalVarIndexByName(self(), name);
+    }
     int GetGlobalVarIndexByDecl(const char *declaration) const {
         return asModule_GetGlobalVarIndexByDecl(self(), declaration);
     }
@@ -63,9 +73,15 @@ public:
 
     // Types
     asUINT GetObjectTypeCount() const { return asModule_GetObjectTypeCount(self()); }
-    asITypeInfo *GetObjectTypeByIndex(asUINT index) const { return asModule_GetObjectTypeByIndex(self(), index); }
-    int GetTypeIdByDecl(const char *declaration) const { return asModule_GetTypeIdByDecl(self(), declaration); }
-    asITypeInfo *GetTypeInfoByName(const char *name) const { return asModule_GetTypeInfoByName(self(), name); }
+    asITypeInfo *GetObjectTypeByIndex(asUINT index) const {
+        return asModule_GetObjectTypeByIndex(self(), index);
+    }
+    int GetTypeIdByDecl(const char *declaration) const {
+        return asModule_GetTypeIdByDecl(self(), declaration);
+    }
+    asITypeInfo *GetTypeInfoByName(const char *name) const {
+        return asModule_GetTypeInfoByName(self(), name);
+    }
     asITypeInfo *GetTypeInfoByDecl(const char *declaration) const {
         return asModule_GetTypeInfoByDecl(self(), declaration);
     }

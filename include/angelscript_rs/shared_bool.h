@@ -1,4 +1,5 @@
-// asILockableSharedBool: the flag that tells weak references that their object has died. Private to <angelscript.h>.
+// asILockableSharedBool: the flag that tells weak references that their object has died. Private to
+// <angelscript.h>.
 #ifndef ANGELSCRIPT_RS_SHARED_BOOL_H
 #define ANGELSCRIPT_RS_SHARED_BOOL_H
 

@@ -10,13 +10,13 @@
 
 // Clearing the result's slot tells the engine that nothing was constructed there.
 #if defined(__cpp_exceptions) || defined(__EXCEPTIONS) || defined(_CPPUNWIND)
-#define AS_RS_CATCHING(call) \
-    try {                    \
-        return call;         \
-    } catch (...) {          \
-        asNativeCallThrew(); \
-        slots[kResultSlot] = 0; \
-        return 0;            \
+#define AS_RS_CATCHING(call)                                                                                 \
+    try {                                                                                                    \
+        return call;                                                                                         \
+    } catch (...) {                                                                                          \
+        asNativeCallThrew();                                                                                 \
+        slots[kResultSlot] = 0;                                                                              \
+        return 0;                                                                                            \
     }
 #else
 #define AS_RS_CATCHING(call) return call;
@@ -56,18 +56,19 @@ template <class T> inline T *pointerIn(Slot slot) {
 enum Category { kVoid, kInteger, kReal, kPointer, kReference, kTrivialClass, kClass, kUnsupported };
 
 template <class T, bool IsClass = std::is_class<T>::value || std::is_union<T>::value> struct CategoryOf {
-    static const Category value = std::is_pointer<T>::value                            ? kPointer
-                                  : sizeof(T) > sizeof(Slot)                           ? kUnsupported
-                                  : std::is_floating_point<T>::value                   ? kReal
+    static const Category value = std::is_pointer<T>::value                              ? kPointer
+                                  : sizeof(T) > sizeof(Slot)                             ? kUnsupported
+                                  : std::is_floating_point<T>::value                     ? kReal
                                   : std::is_integral<T>::value || std::is_enum<T>::value ? kInteger
-                                                                                       : kUnsupported;
+                                                                                         : kUnsupported;
     static const std::size_t size = sizeof(T);
 };
 template <class T> struct CategoryOf<T, true> {
     static const bool canPass = std::is_move_constructible<T>::value || std::is_copy_constructible<T>::value;
-    static const bool isTrivial = std::is_trivially_destructible<T>::value &&
-                                  (std::is_trivially_copy_constructible<T>::value || !std::is_copy_constructible<T>::value) &&
-                                  (std::is_trivially_move_constructible<T>::value || !std::is_move_constructible<T>::value);
+    static const bool isTrivial =
+        std::is_trivially_destructible<T>::value &&
+        (std::is_trivially_copy_constructible<T>::value || !std::is_copy_constructible<T>::value) &&
+        (std::is_trivially_move_constructible<T>::value || !std::is_move_constructible<T>::value);
     static const Category value = !canPass ? kUnsupported : isTrivial ? kTrivialClass : kClass;
     static const std::size_t size = sizeof(T);
 };
@@ -96,18 +97,24 @@ template <class T> struct Travel<T, kVoid> {
 template <class T> struct Travel<T, kInteger> {
     typedef typename std::conditional<std::is_same<T, bool>::value, unsigned char, T>::type Stored;
     static T read(const Slot &slot) { return static_cast<T>(reinterpret<Stored>(slot)); }
-    template <class Call> static Slot call(const Call &function, Slot *) { return static_cast<Slot>(function()); }
+    template <class Call> static Slot call(const Call &function, Slot *) {
+        return static_cast<Slot>(function());
+    }
 };
 
 template <class T> struct Travel<T, kReal> {
     typedef typename std::conditional<sizeof(T) == 4, std::uint32_t, Slot>::type Bits;
     static T read(const Slot &slot) { return reinterpret<T>(slot); }
-    template <class Call> static Slot call(const Call &function, Slot *) { return reinterpret<Bits>(function()); }
+    template <class Call> static Slot call(const Call &function, Slot *) {
+        return reinterpret<Bits>(function());
+    }
 };
 
 template <class T> struct Travel<T, kPointer> {
     static T read(const Slot &slot) { return reinterpret<T>(slot); }
-    template <class Call> static Slot call(const Call &function, Slot *) { return reinterpret<std::uintptr_t>(function()); }
+    template <class Call> static Slot call(const Call &function, Slot *) {
+        return reinterpret<std::uintptr_t>(function());
+    }
 };
 
 template <class T> struct Travel<T, kReference> {
@@ -134,25 +141,25 @@ template <class T> struct Travel<T, kTrivialClass> {
     static T read(const Slot &slot) {
         alignas(T) unsigned char aligned[sizeof(T)];
         std::memcpy(aligned, pointerIn<void>(slot), sizeof(T));
-        return static_cast<typename Travel<T, kClass>::Source>(*static_cast<T *>(static_cast<void *>(aligned)));
+        return static_cast<typename Travel<T, kClass>::Source>(
+            *static_cast<T *>(static_cast<void *>(aligned)));
     }
     template <class Call> static Slot call(const Call &function, Slot *slots) {
         const T result(function());
-        std::memcpy(pointerIn<void>(slots[kResultSlot]), static_cast<const void *>(std::addressof(result)), sizeof(T));
+        std::memcpy(pointerIn<void>(slots[kResultSlot]), static_cast<const void *>(std::addressof(result)),
+                    sizeof(T));
         return 0;
     }
 };
 
 template <std::size_t...> struct Indexes {};
 template <std::size_t N, std::size_t... I> struct CountTo : CountTo<N - 1, N - 1, I...> {};
-template <std::size_t... I> struct CountTo<0, I...> {
-    typedef Indexes<I...> type;
-};
+template <std::size_t... I> struct CountTo<0, I...> { typedef Indexes<I...> type; };
 
 template <class... T> struct AllSupported : std::true_type {};
 template <class T, class... Rest>
-struct AllSupported<T, Rest...>
-    : std::integral_constant<bool, CategoryOf<Plain<T>>::value != kUnsupported && AllSupported<Rest...>::value> {};
+struct AllSupported<T, Rest...> : std::integral_constant<bool, CategoryOf<Plain<T>>::value != kUnsupported &&
+                                                                   AllSupported<Rest...>::value> {};
 
 // A function, or a method of `Base` that is called on an `Object`.
 template <class Pointer, class Object, class Base, class R, class... A> struct Invocation {
@@ -168,7 +175,8 @@ template <class Pointer, class Object, class Base, class R, class... A> struct I
     // A cast of the C kind, because the base may be private.
     template <std::size_t... I> R invoke(Indexes<I...>, std::false_type) const {
         Base *object = (Base *)pointerIn<Object>(slots[kThisSlot]);
-        return (object->*reinterpret<Pointer>(binding->target))(Travel<A>::read(slots[binding->firstArgument + I])...);
+        return (object->*reinterpret<Pointer>(binding->target))(
+            Travel<A>::read(slots[binding->firstArgument + I])...);
     }
 
     static Slot thunk(const Binding *binding, Slot *slots) noexcept {
@@ -191,7 +199,8 @@ template <class T> constexpr std::uint32_t describe() {
 
 template <class Pointer, class Object, class Base, class R, class... A> const Typed *typed(std::true_type) {
     static const std::uint32_t types[] = {describe<R>(), describe<A>()...};
-    static const Typed description = {&Invocation<Pointer, Object, Base, R, A...>::thunk, types, 1 + sizeof...(A)};
+    static const Typed description = {&Invocation<Pointer, Object, Base, R, A...>::thunk, types,
+                                      1 + sizeof...(A)};
     return &description;
 }
 
@@ -200,9 +209,11 @@ template <class Pointer, class Object, class Base, class R, class... A> const Ty
 }
 
 // Catches C++ exceptions around a function whose type was cast away.
-inline Slot guard(const Binding *binding, Slot *slots) noexcept { AS_RS_CATCHING(binding->inner(binding, slots)) }
+inline Slot guard(const Binding *binding, Slot *slots) noexcept {
+    AS_RS_CATCHING(binding->inner(binding, slots))
+}
 
-} // namespace as_detail
+}  // namespace as_detail
 END_AS_NAMESPACE
 
 #undef AS_RS_CATCHING

@@ -35,7 +35,9 @@ public:
 
     // Members
     asUINT GetFactoryCount() const { return asTypeInfo_GetFactoryCount(self()); }
-    asIScriptFunction *GetFactoryByIndex(asUINT index) const { return asTypeInfo_GetFactoryByIndex(self(), index); }
+    asIScriptFunction *GetFactoryByIndex(asUINT index) const {
+        return asTypeInfo_GetFactoryByIndex(self(), index);
+    }
     asIScriptFunction *GetFactoryByDecl(const char *declaration) const {
         return asTypeInfo_GetFactoryByDecl(self(), declaration);
     }
@@ -52,22 +54,25 @@ public:
     asUINT GetPropertyCount() const { return asTypeInfo_GetPropertyCount(self()); }
     int GetProperty(asUINT index, const char **name, int *typeId = nullptr, bool *isPrivate = nullptr,
                     bool *isProtected = nullptr, int *offset = nullptr, bool *isReference = nullptr,
-                    asDWORD *accessMask = nullptr, int *compositeOffset = nullptr, bool *isCompositeIndirect = nullptr,
-                    bool *isConst = nullptr) const {
-        return asTypeInfo_GetProperty(self(), index, name, typeId, isPrivate, isProtected, offset, isReference,
-            accessMask, compositeOffset, isCompositeIndirect, isConst);
+                    asDWORD *accessMask = nullptr, int *compositeOffset = nullptr,
+                    bool *isCompositeIndirect = nullptr, bool *isConst = nullptr) const {
+        return asTypeInfo_GetProperty(self(), index, name, typeId, isPrivate, isProtected, offset,
+                                      isReference, accessMask, compositeOffset, isCompositeIndirect, isConst);
     }
     const char *GetPropertyDeclaration(asUINT index, bool includeNamespace = false) const {
         return asTypeInfo_GetPropertyDeclaration(self(), index, includeNamespace);
     }
     asUINT GetBehaviourCount() const { return asTypeInfo_GetBehaviourCount(self()); }
     asIScriptFunction *GetBehaviourByIndex(asUINT index, asEBehaviours *behaviour) const {
-        return asTypeInfo_GetBehaviourByIndex(self(), index, as_detail::EnumOut<asEBehaviours, int>(behaviour));
+        return asTypeInfo_GetBehaviourByIndex(self(), index,
+                                              as_detail::EnumOut<asEBehaviours, int>(behaviour));
     }
 
     // Enums, typedefs and funcdefs
     asUINT GetEnumValueCount() const { return asTypeInfo_GetEnumValueCount(self()); }
-    const char *GetEnumValueByIndex(asUINT index, int *value) const { return GetEnumValueByIndex<int>(index, value); }
+    const char *GetEnumValueByIndex(asUINT index, int *value) const {
+        return GetEnumValueByIndex<int>(index, value);
+    }
     // A template, so that a literal null still picks the overload above.
     template <class Number, class = typename std::enable_if<std::is_integral<Number>::value>::type>
     const char *GetEnumValueByIndex(asUINT index, Number *value) const {

@@ -15,11 +15,11 @@ pub struct Outcome {
 
 /// `stress` is a list of the switches of `ASRS_STRESS`.
 pub fn asrs<A: AsRef<OsStr>>(stress: &str, args: impl IntoIterator<Item = A>) -> Outcome {
-    let run = Command::new(env!("CARGO_BIN_EXE_asrs"))
-        .args(args)
-        .env("ASRS_STRESS", stress)
-        .output()
-        .unwrap();
+    outcome_of(Command::new(env!("CARGO_BIN_EXE_asrs")).args(args).env("ASRS_STRESS", stress))
+}
+
+pub fn outcome_of(command: &mut Command) -> Outcome {
+    let run = command.output().unwrap();
     Outcome {
         status: run.status.code(),
         output: run.stdout,

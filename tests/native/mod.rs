@@ -1,5 +1,7 @@
 //! Building C and C++ programs against the library that cargo has just built, and running them.
 
+#![allow(dead_code, reason = "each test uses a part")]
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -39,22 +41,19 @@ pub fn compile(source: &Path, flags: &[&str]) -> PathBuf {
         .cargo_metadata(false)
         .out_dir(env!("CARGO_TARGET_TMPDIR"))
         .includes(["include", "include/angelscript"].map(|folder| root().join(folder)));
-    let folder = library().parent().unwrap().display().to_string();
     let mut command = build.get_compiler().to_command();
-    command
-        .args(["-pedantic", "-Wall", "-Wextra", "-Werror"])
-        .arg(source)
-        .args(flags)
-        .arg("-o")
-        .arg(&program);
-    output_of(command.args([
-        &format!("-L{folder}"),
-        &format!("-Wl,-rpath,{folder}"),
-        "-langelscript_rs",
-        "-lm",
-        "-pthread",
-    ]));
+    output_of(
+        command.args(STRICT).arg(source).args(flags).arg("-o").arg(&program).args(link_flags()),
+    );
     program
+}
+
+pub const STRICT: [&str; 4] = ["-pedantic", "-Wall", "-Wextra", "-Werror"];
+
+pub fn link_flags() -> Vec<String> {
+    let folder = library().parent().unwrap().display().to_string();
+    let libraries = ["-langelscript_rs", "-lm", "-pthread"].map(String::from);
+    [format!("-L{folder}"), format!("-Wl,-rpath,{folder}")].into_iter().chain(libraries).collect()
 }
 
 /// Runs it in an empty folder of its own, and then once more under valgrind, if that is installed.

@@ -1,0 +1,68 @@
+//! `angelscript.h`, from the programs in `c_tests/cpp`, in every way that games build it.
+
+mod native;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use native::{STRICT, link_flags, output_of, root, run};
+
+/// These use only the API of version 2.35.
+const PORTABLE: [&str; 2] = ["native_calls", "interfaces"];
+
+fn compile(command_line: &str, name: &str, library: &[String]) -> PathBuf {
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join(format!("{name}{command_line}.out").replace([' ', '/'], ""));
+    let mut words = command_line.split(' ');
+    let mut command = Command::new(words.next().unwrap());
+    command.current_dir(root()).args(words).args(STRICT).arg(format!("c_tests/cpp/{name}.cpp"));
+    output_of(command.arg("-o").arg(&program).args(library));
+    program
+}
+
+fn programs(command_line: &str) -> impl Iterator<Item = PathBuf> {
+    (PORTABLE.into_iter().chain(["beyond_the_original"]))
+        .map(move |name| compile(&format!("{command_line} -Iinclude"), name, &link_flags()))
+}
+
+fn check_every_dialect(compiler: &str) {
+    for flags in [
+        "-std=c++11",
+        "-std=c++20 -O2",
+        "-std=c++11 -fno-exceptions -fno-rtti",
+        "-std=c++20 -DAS_USE_NAMESPACE",
+    ] {
+        for program in programs(&format!("{compiler} {flags}")) {
+            output_of(&mut Command::new(program));
+        }
+    }
+}
+
+#[test]
+fn with_gcc() {
+    check_every_dialect("g++");
+}
+
+#[test]
+fn with_clang() {
+    check_every_dialect("clang++");
+}
+
+#[test]
+fn under_valgrind() {
+    for program in programs("g++ -g") {
+        run(&program, &[]);
+    }
+}
+
+/// This shows that the programs assert the original's behaviour, not only ours.
+#[test]
+fn against_the_original() {
+    if !Path::new("/usr/include/angelscript.h").exists() {
+        return assert!(std::env::var_os("CI").is_none(), "CI needs angelscript-dev");
+    }
+    for name in PORTABLE {
+        let program = compile("g++ -DAS_USE_NAMESPACE", name, &["-langelscript".into()]);
+        output_of(&mut Command::new(program));
+    }
+}
