@@ -4,6 +4,7 @@ mod body;
 mod constant;
 mod mentions;
 mod op;
+pub mod opt;
 mod ownership;
 mod print;
 pub mod saved;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::globals::GlobalCell;
 use super::*;
-use crate::ir::Body;
+use crate::ir::{Body, opt};
 use crate::types::*;
 
 /// A sparse table by id.
@@ -56,6 +56,7 @@ pub struct Program {
     pub registry: Registry,
     pub(super) runtime: Option<Twin<Runtime>>,
     pub(super) bodies: ById<BodyState>,
+    pub(super) inlinable: opt::Inlinable,
     pub(super) bindings: ById<Binding>,
     pub(super) classes: ById<ClassRef>,
     pub(super) functions: ById<FunctionRef>,
@@ -369,7 +370,21 @@ impl Program {
     }
 }
 
-pub(super) fn lifetime_of(registry: &Registry, id: TypeId) -> Lifetime {
+impl opt::Library for Program {
+    fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
+    fn body(&mut self, function: FuncId) -> Option<Arc<Body>> {
+        Program::body(self, function)
+    }
+
+    fn inlinable(&mut self) -> &mut opt::Inlinable {
+        &mut self.inlinable
+    }
+}
+
+fn lifetime_of(registry: &Registry, id: TypeId) -> Lifetime {
     let decl = &registry[id];
     match (registry.primitive(Type::new(id)), decl.kind) {
         (Some(primitive), _) | (_, TypeKind::Typedef(primitive)) => Lifetime::Primitive(primitive),

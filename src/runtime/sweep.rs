@@ -52,6 +52,7 @@ impl Program {
 
     fn take_function(&mut self, id: FuncId) -> impl Iterator<Item = Dying> + use<> {
         self.bodies.take(id.index());
+        self.inlinable.forget(id);
         self.bindings.take(id.index());
         let twins = [self.functions.take(id.index()), self.virtual_functions.take(id.index())];
         twins.into_iter().flatten().map(|twin| Dying::Function(twin.as_ptr().cast()))

@@ -349,9 +349,9 @@ impl Context {
                     self.run.phase.set(Phase::During);
                     self.run.host_function.set(binding);
                     let result = binding.call(frame.cast());
-                    self.result_slot(return_to).write(result);
+
                     self.fuel.set(fuel);
-                    self.settle_host_call(result);
+                    self.settle_host_call(return_to, result);
                     if self.is_interrupted() {
                         return Exit::Poll;
                     }
@@ -392,11 +392,17 @@ impl Context {
     ///
     /// # Safety
     /// The function has just returned this result.
-    pub(super) unsafe fn settle_host_call(&self, result: u64) {
+    pub(super) unsafe fn settle_host_call(&self, after_call: *const u8, result: u64) {
         let raising = self.run.is_raising.get().then(|| self.run.innermost_frame()).flatten();
         let slots = raising.map_or(null_mut(), |frame| frame.slot(frame.code.callee_frame));
         // SAFETY: the caller's promise.
-        unsafe { self.settle_result(slots.cast(), result) };
+        unsafe {
+            self.settle_result(slots.cast(), result);
+            // The slot may be a variable's, which a `catch` block still sees.
+            if raising.is_none() {
+                self.result_slot(after_call).write(result);
+            }
+        }
         self.run.phase.set(if self.run.is_raising.get() { Phase::During } else { Phase::After });
     }
 

@@ -319,12 +319,12 @@ instructions! {
         m.call_out();
         m.context.run.host_function.set(binding);
         let result = binding.call(frame.cast());
-        or_trap!(m, Slot::put(&mut m, result));
         if m.context.is_interrupted() {
-            return host_interrupted(m.pc, m.fp, m.context, m.fuel, result);
+            m.take::<u32>();
+            return host_interrupted(m.end(), m.context, m.fuel, result);
         }
         m.context.run.host_function.set(ptr::null());
-        m.next()
+        finish!(m, Slot, result)
     }
 
     Return[T: Value, S: Source] |m| {
@@ -506,14 +506,13 @@ unsafe fn call_slowly(
 #[cold]
 #[inline(never)]
 unsafe fn host_interrupted(
-    pc: *const u8,
-    fp: *mut u8,
+    after_call: *const u8,
     context: &super::Context,
     fuel: isize,
     result: u64,
 ) -> Exit {
-    context.stop_at(pc, fp, Phase::During, fuel);
+    context.fuel.set(fuel);
     // SAFETY: the host function has just returned this.
-    unsafe { context.settle_host_call(result) };
+    unsafe { context.settle_host_call(after_call, result) };
     std::hint::black_box(Exit::Poll)
 }

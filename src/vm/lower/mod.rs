@@ -58,12 +58,10 @@ pub fn listing(function: &Function) -> Result<String, Refusal> {
 pub fn prepared_body(function: &Function, variant: Variant) -> Option<Body> {
     let runtime = function.runtime();
     let mut program = runtime.lock();
-    let body = program.body(function.id)?;
-    Some(match variant {
-        _ if !runtime.optimizes() => Body::clone(&body),
-        Variant::Fast => Body::clone(&body),
-        Variant::Traced => Body::clone(&body),
-    })
+    if variant == Variant::Fast && runtime.optimizes() {
+        return opt::optimize(&mut *program, function.id);
+    }
+    program.body(function.id).map(|body| Body::clone(&body))
 }
 
 fn lower(function: &Function, variant: Variant, lists: bool) -> Result<(Code, String), Refusal> {

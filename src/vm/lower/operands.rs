@@ -57,7 +57,11 @@ impl Lowerer<'_> {
             Operand::Address(local) => (Arg::FrameAddress(self.slot(local)), None),
             Operand::Local(local) => (self.local(local)?, Some(self.slot(local))),
         };
-        if arg.kind() & allowed != 0 || home.map(Arg::Slot) == Some(arg) {
+        // An element's size is that of the type that it is read as.
+        let is_resized = matches!(operand, Operand::Local(local) if carrier(self.scalar(local)).size() != size.into());
+        if arg.kind() & allowed != 0 && !(is_resized && arg.kind() == ELEMENT)
+            || home.map(Arg::Slot) == Some(arg)
+        {
             return Some(arg);
         }
         // A value that was to be read in place may be narrower than a slot, or than its user's type.

@@ -1,0 +1,91 @@
+//! The optimiser: from a function's IR to IR that does the same in fewer instructions.
+//!
+//! It runs when a function is first called, so each pass is one walk over the code. No script can
+//! tell the difference: exceptions have the same text, line and call stack, and destructors run at
+//! the same moments. A host can still read the function's variables when the function calls it.
+//!
+//! Most of the work rests on *fixed* locals, which are written once. The compiler writes every local
+//! before it reads it, so a fixed local's one write comes before all its reads on every path.
+
+mod borrow;
+mod concatenate;
+mod inline;
+mod scalarize;
+mod simplify;
+mod tidy;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Body, Call, Callee, Op, Storage};
+use crate::types::{FuncId, Registry};
+
+/// Where the optimiser finds functions.
+pub trait Library {
+    fn registry(&self) -> &Registry;
+    /// As the compiler wrote it.
+    fn body(&mut self, function: FuncId) -> Option<Arc<Body>>;
+    fn inlinable(&mut self) -> &mut Inlinable;
+}
+
+/// The functions that were considered for inlining, each with its optimised body if it qualified.
+#[derive(Default)]
+pub struct Inlinable(FxHashMap<FuncId, Option<Arc<Body>>>);
+
+impl Inlinable {
+    pub fn forget(&mut self, function: FuncId) {
+        self.0.remove(&function);
+    }
+}
+
+/// The function's optimised body, without statement markers.
+pub fn optimize(library: &mut dyn Library, function: FuncId) -> Option<Body> {
+    if let Some(Some(known)) = library.inlinable().0.get(&function) {
+        return Some(Body::clone(known));
+    }
+    let body = library.body(function)?;
+    Some(optimize_body(library, &body, 0))
+}
+
+fn optimize_body(library: &mut dyn Library, source: &Body, depth: u32) -> Body {
+    let (mut body, has_inlined) = inline::expand(library, source, depth);
+    let registry = library.registry();
+    let mut is_unsettled = simplify::run(registry, &mut body) | has_inlined;
+    tidy::run(registry, &mut body);
+    concatenate::run(registry, &mut body);
+    if body.locals.iter().any(|storage| matches!(storage, Storage::Handle(_))) {
+        is_unsettled |= borrow::run(registry, &mut body);
+    }
+    for _ in 0..3 {
+        if !is_unsettled {
+            break;
+        }
+        is_unsettled = simplify::run(registry, &mut body);
+        tidy::run(registry, &mut body);
+        if scalarize::run(registry, &mut body) {
+            borrow::run(registry, &mut body);
+            is_unsettled = true;
+        }
+    }
+    body
+}
+
+/// Whether the call runs no script and none of the host's code, and releases nothing.
+fn is_leaf(registry: &Registry, call: &Call) -> bool {
+    let Callee::Direct(function) = call.callee else { return false };
+    let decl = &registry[function];
+    decl.leaf || decl.intrinsic.is_some_and(|intrinsic| intrinsic.is_instruction())
+}
+
+/// Whether the instruction is only there for debuggers.
+fn is_marker(op: &Op) -> bool {
+    matches!(op, Op::Enter(_) | Op::Leave(_))
+}
+
+/// Stands for a removed instruction until `compact`. Optimised code has no statement markers.
+const REMOVED: Op = Op::Statement;
+
+fn compact(body: &mut Body) {
+    body.code.retain(|inst| !matches!(inst.op, Op::Statement));
+}
