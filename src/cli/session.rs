@@ -195,9 +195,10 @@ impl Session<'_> {
             .flat_map(|unit| self.engine.program().registry[*unit].functions.clone())
             .collect();
         for id in functions {
-            let (name, code) = (self.engine.program().function(id), list(&self.engine.runtime, id));
+            let code = list(&self.engine.runtime, id);
             if !code.is_empty() {
-                let name = self.engine.program().registry.show_function(&name.decl);
+                let program = self.engine.program();
+                let name = program.registry.show_function(&program.registry[id]);
                 print(format!("{name}\n{code}\n").as_bytes());
             }
         }

@@ -216,8 +216,13 @@ impl Class {
     /// As `is_subtype_of`, for a class that has an object.
     #[inline(always)]
     pub fn is_known_subtype_of(&self, other: TypeId) -> bool {
-        let mut supertypes = self.known_shape().supertypes.iter();
-        self.id == other || supertypes.any(|id| *id == other) || other == TypeId::UNTYPED
+        let mut is_subtype = self.id == other || other == TypeId::UNTYPED;
+        // A plain loop, which is sure to stay inside an instruction's handler.
+        let mut supertypes = &*self.known_shape().supertypes;
+        while let (false, [first, rest @ ..]) = (is_subtype, supertypes) {
+            (is_subtype, supertypes) = (*first == other, rest);
+        }
+        is_subtype
     }
 
     /// A managed object with one reference and all else zero, or null if memory is short.
@@ -230,22 +235,36 @@ impl Class {
     /// As `new_object`, for a class that came from `Program::shaped_class`.
     #[inline(always)]
     pub fn new_object_of_known_shape(&self) -> *mut Header {
-        let shape = self.known_shape();
-        let object = self.runtime().heap.take(shape.pool, |block| {
-            self.live.store(self.live_objects() + 1, Ordering::Relaxed);
-            // SAFETY: the block has the object's size, which is a multiple of 8.
-            unsafe {
-                block.cast::<Header>().write(Header::new(self.twin()));
-                let mut word = block.add(size_of::<Header>()).cast::<u64>();
-                let end = block.add(shape.size as usize).cast();
-                while word < end {
-                    // Volatile, so that these few words do not become a call of `memset`.
-                    word.write_volatile(0);
-                    word = word.add(1);
-                }
+        // SAFETY: the block is fresh from this class's pool, and the heap is locked.
+        self.runtime()
+            .heap
+            .take(self.known_shape().pool, |block| unsafe { self.claim(block) })
+            .cast()
+    }
+
+    /// As `new_object_of_known_shape`, but null whenever that would take a call.
+    #[inline(always)]
+    pub fn new_object_at_once(&self, heap: &Heap) -> *mut Header {
+        let Some(block) = heap.take_at_once(self.known_shape().pool) else { return null_mut() };
+        // SAFETY: the block is fresh from this class's pool, and no other thread exists.
+        unsafe { self.claim(block) };
+        block.cast()
+    }
+
+    #[inline(always)]
+    unsafe fn claim(&self, block: *mut u8) {
+        self.live.store(self.live_objects() + 1, Ordering::Relaxed);
+        // SAFETY: the block has the object's size, which is a multiple of 8.
+        unsafe {
+            block.cast::<Header>().write(Header::new(self.twin()));
+            let mut word = block.add(size_of::<Header>()).cast::<u64>();
+            let end = block.add(self.known_shape().size as usize).cast();
+            while word < end {
+                // Volatile, so that these few words do not become a call of `memset`.
+                word.write_volatile(0);
+                word = word.add(1);
             }
-        });
-        object.cast()
+        }
     }
 
     /// Frees an object's memory, and nothing that it refers to.

@@ -207,21 +207,32 @@ impl Heap {
         moved
     }
 
+    /// Takes a free cell if that needs no call: the process has one thread, and the pool has one.
+    #[inline(always)]
+    pub(super) fn take_at_once(&self, pool: Pool) -> Option<*mut u8> {
+        self.pop(&mut *self.state.lock_if_alone()?, pool)
+    }
+
+    #[inline(always)]
+    fn pop(&self, state: &mut State, pool: Pool) -> Option<*mut u8> {
+        let (used, list) = (self.used() + pool.bytes, state.free.get_mut(pool.list)?);
+        let cell = *list;
+        if cell.is_null() || used > state.limit {
+            return None;
+        }
+        // SAFETY: a cell on a free list holds the link to the next.
+        *list = unsafe { (*cell).next };
+        self.used.store(used, Relaxed);
+        Some(cell.cast())
+    }
+
     /// Takes a block, and runs `claim` on it under the lock.
     #[inline(always)]
     pub(super) fn take(&self, pool: Pool, claim: impl Fn(*mut u8)) -> *mut u8 {
         let mut state = self.state.lock();
-        let used = self.used() + pool.bytes;
-        if used <= state.limit
-            && let Some(list) = state.free.get_mut(pool.list)
-            && !list.is_null()
-        {
-            let cell = *list;
-            // SAFETY: a cell on a free list holds the link to the next.
-            *list = unsafe { (*cell).next };
-            self.used.store(used, Relaxed);
-            claim(cell.cast());
-            return cell.cast();
+        if let Some(cell) = self.pop(&mut state, pool) {
+            claim(cell);
+            return cell;
         }
         drop(state);
         let block = self.take_fresh(pool);

@@ -90,6 +90,12 @@ impl<T> SpinLock<T> {
         SpinGuard(self)
     }
 
+    /// The lock, if no other thread exists to take it.
+    #[inline(always)]
+    pub fn lock_if_alone(&self) -> Option<SpinGuard<'_, T>> {
+        if is_single_threaded() { Some(SpinGuard(self)) } else { None }
+    }
+
     #[cold]
     fn wait(&self) {
         let mut spins = 0u32;

@@ -101,12 +101,11 @@ instructions! {
         m.next()
     }
 
-    /// Copies a small value, in words that are no wider than those it was last written in.
+    /// Copies a small value.
     CopyWords[S: Memory, D: Memory; WORDS: usize] |m| {
-        let from = or_trap!(m, S::address::<u8>(&mut m)).cast::<u32>();
+        let from = or_trap!(m, S::address::<u8>(&mut m)).cast::<[u32; WORDS]>();
         let to = or_trap!(m, D::address::<u8>(&mut m)).cast::<[u32; WORDS]>();
-        let words: [u32; WORDS] = std::array::from_fn(|index| from.add(index).read_unaligned());
-        to.write_unaligned(words);
+        to.write_unaligned(from.read_unaligned());
         m.next()
     }
 
@@ -250,11 +249,21 @@ instructions! {
     }
 
     New[] |m| {
-        let object = m.take::<&Class>().new_object_of_known_shape();
+        let object = m.take::<&Class>().new_object_at_once(&m.context.runtime().heap);
+        m.held = Accumulators::EMPTY;
+        if object.is_null() {
+            return m.retry_as::<NewSlowly>();
+        }
+        finish!(m, Slot, object as usize)
+    }
+
+    /// What `New` turns to, so that it saves no registers itself.
+    NewSlowly[] |m| {
+        let object = new_object(m.take());
+        m.held = Accumulators::EMPTY;
         if object.is_null() {
             return m.trap(Trap::OutOfMemory);
         }
-        m.held = Accumulators::EMPTY;
         finish!(m, Slot, object as usize)
     }
 
@@ -373,10 +382,32 @@ unsafe fn release(mut m: Machine, object: *mut Header) -> Exit {
         if object.is_null() || (*object).refs.decrement() != 0 {
             return m.next();
         }
+        destroy(m.pc, m.fp, m.context, m.fuel, object, m.end())
+    }
+}
+
+/// The rest of an instruction that dropped the last reference, so that it saves no registers itself.
+#[inline(never)]
+unsafe fn destroy(
+    pc: *const u8,
+    fp: *mut u8,
+    context: &super::Context,
+    fuel: isize,
+    object: *mut Header,
+    next: *const u8,
+) -> Exit {
+    // SAFETY: these are the instruction's registers, and the object's count is zero.
+    unsafe {
+        let mut m = Machine::at(pc, fp, context, fuel);
         m.call_out();
         Header::destroy_inside(object);
+        if context.is_interrupted() { interrupted(context, fuel) } else { m.go_to(next) }
     }
-    m.next_unless_interrupted()
+}
+
+#[inline(never)]
+fn new_object(class: &Class) -> *mut Header {
+    class.new_object_of_known_shape()
 }
 
 #[inline(never)]

@@ -98,6 +98,7 @@ impl Form {
     }
 }
 
+#[inline(never)]
 unsafe fn handle<I: Instruction>(
     pc: *const u8,
     fp: *mut u8,
@@ -123,7 +124,22 @@ pub struct Machine<'a> {
     pub held: Accumulators,
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
+    /// # Safety
+    /// These are the registers of an instruction that is running.
+    #[inline(always)]
+    pub unsafe fn at(pc: *const u8, fp: *mut u8, context: &'a Context, fuel: isize) -> Machine<'a> {
+        Machine { pc, read: size_of::<Handler>(), fp, context, fuel, held: Accumulators::EMPTY }
+    }
+
+    /// Runs this instruction from its start with another handler, which has the same operands.
+    #[inline(always)]
+    pub fn retry_as<I: Instruction>(self) -> Exit {
+        let Accumulators { integer, double, float } = self.held;
+        // SAFETY: the operands are the same.
+        unsafe { handle::<I>(self.pc, self.fp, self.context, self.fuel, integer, double, float) }
+    }
+
     /// Runs from the context's position until a handler returns.
     ///
     /// # Safety

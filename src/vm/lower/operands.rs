@@ -217,9 +217,10 @@ impl Lowerer<'_> {
             return self.copy(self.slot(local), src, ty);
         }
         let memory = self.place(place)?;
-        if let Some(&Op::Binary { op, ty, left, right, .. }) =
+        if let Some(&Op::Binary { op, ty: computed, left, right, .. }) =
             self.deferred(src).map(|i| self.op(i))
-            && self.binary_into(op, ty, (place, memory), left, right)?
+            && computed.size() == carrier(ty).size()
+            && self.binary_into(op, computed, (place, memory), left, right)?
         {
             return Some(());
         }
