@@ -33,6 +33,21 @@ fn out_of_memory<T>() -> Raising<T> {
     fail("Out of memory")
 }
 
+/// Counts work on so many bytes against the script's budget, which would otherwise see one step in a
+/// call that takes seconds. A spent budget ends the script when the call returns.
+#[inline(always)]
+fn charge(bytes: usize) {
+    const FREE: usize = 1024;
+    const PER_STEP: usize = 16;
+    #[inline(never)]
+    fn spend(bytes: usize) {
+        let _ = vm::spend_steps((bytes / PER_STEP) as u64);
+    }
+    if bytes > FREE {
+        spend(bytes);
+    }
+}
+
 /// A managed object with one reference and all else zero.
 fn new_object<T>(class: &Class) -> Raising<*mut T> {
     let object = class.new_object();

@@ -10,7 +10,7 @@ use crate::runtime::{
     Callable, Class, Header, Holding, Holds, Hooks, Lifetime, Sequence, Stored, Tracer,
 };
 use crate::stdlib::registrar::{Out, Registrar};
-use crate::stdlib::{Raising, fail, new_object, out_of_memory};
+use crate::stdlib::{Raising, charge, fail, new_object, out_of_memory};
 use crate::types::{Intrinsic, TypeFlags};
 
 /// A [`Sequence`] that can change behind a shared reference.
@@ -110,6 +110,12 @@ impl Array {
         count as usize * self.element().size as usize
     }
 
+    /// Counts work on so many elements against the script's budget.
+    #[inline]
+    pub(super) fn charge_for(&self, count: u32) {
+        charge(count as usize * self.element().size.max(8) as usize);
+    }
+
     #[inline(always)]
     pub(super) fn place(&self, index: u32) -> *mut u8 {
         self.data().wrapping_add(self.bytes_of(index))
@@ -176,6 +182,7 @@ impl Array {
             self.grow(count)?;
         }
         if behind > 0 {
+            charge(self.bytes_of(behind));
             // SAFETY: there is room for the elements that move up.
             unsafe {
                 self.place(index + count).copy_from(self.place(index), self.bytes_of(behind))
@@ -291,6 +298,7 @@ impl Array {
     /// Moves elements that exist out to `to`, and closes the gap.
     unsafe fn move_out(&self, start: u32, count: u32, to: Option<*mut u8>) {
         let behind = self.length() - start - count;
+        charge(self.bytes_of(behind));
         // SAFETY: the caller's promise; `to` has room for them.
         unsafe {
             to.into_iter().for_each(|to| {
@@ -346,6 +354,7 @@ impl Array {
             || self.element().ty.handle
         {
             let gap = self.open(self.length(), extra)?;
+            charge(self.bytes_of(extra));
             // SAFETY: the gap has that size.
             unsafe { gap.write_bytes(0, self.bytes_of(extra)) };
             return Ok(());
@@ -360,6 +369,7 @@ impl Array {
             return Ok(());
         }
         self.resize(other.length())?;
+        self.charge_for(self.length());
         if is_bytes(self.element()) && self.length() > 0 {
             // SAFETY: both have that many elements, and are different arrays.
             unsafe {
@@ -377,6 +387,7 @@ impl Array {
 
     pub fn reverse(&self) {
         let (length, size) = (self.length(), self.bytes_of(1));
+        self.charge_for(length);
         for index in 0..length / 2 {
             // SAFETY: these are two different elements.
             unsafe {

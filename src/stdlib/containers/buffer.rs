@@ -8,7 +8,7 @@ use std::ptr::null_mut;
 
 use crate::native::{FromSlots, Slots};
 use crate::runtime::{Heap, Holding, Lifetime, Stored};
-use crate::stdlib::{Raising, fail, out_of_memory};
+use crate::stdlib::{Raising, charge, fail, out_of_memory};
 use crate::types::TypeFlags;
 use crate::vm;
 
@@ -180,6 +180,7 @@ impl<'a> Buffer<'a> {
     }
 
     pub fn try_allocate(element: &'a Stored, capacity: u32, size: usize) -> Option<Buffer<'a>> {
+        charge(size);
         let data = if size == 0 { null_mut() } else { heap_of(element).allocate(size) };
         (size == 0 || !data.is_null()).then(|| Buffer { element, data, length: 0, capacity })
     }

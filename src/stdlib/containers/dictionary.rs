@@ -15,7 +15,7 @@ use crate::native::AnyValue;
 use crate::runtime::{Class, ClassRef, Header, Heap, Holds, Hooks, Lifetime, Tracer};
 use crate::stdlib::registrar::{In, Lib, Out, Registrar};
 use crate::stdlib::text::{Bytes, Returned, Str, Text};
-use crate::stdlib::{Library, Raising, fail, new_object, out_of_memory};
+use crate::stdlib::{Library, Raising, charge, fail, new_object, out_of_memory};
 use crate::types::{Primitive, TypeFlags, public_id};
 
 #[repr(C)]
@@ -55,6 +55,7 @@ impl Entry {
 #[inline]
 fn hash(key: &[u8]) -> u32 {
     let mut hasher = rustc_hash::FxHasher::default();
+    charge(key.len());
     hasher.write(key);
     hasher.finish() as u32
 }
@@ -273,6 +274,7 @@ impl Dictionary {
             return Ok(());
         }
         self.delete_all();
+        charge(other.length() as usize * size_of::<Entry>());
         for (key, value) in (0..other.length()).map_while(|index| other.item(index)) {
             // The key first: copying the value may run code that deletes it.
             self.slot(key)?.put(value.duplicate()?);

@@ -191,6 +191,7 @@ impl Array {
 
     pub fn find(&self, start: u32, value: Value) -> Raising<i32> {
         let element = self.element();
+        self.charge_for(self.length().saturating_sub(start));
         if let Lifetime::Primitive(Primitive::Int32 | Primitive::UInt32) = element.class.lifetime {
             // SAFETY: the elements and the value have 32 bits.
             let (all, wanted) = unsafe {
@@ -220,6 +221,7 @@ impl Array {
     pub fn find_by_reference(&self, start: u32, value: Value) -> i32 {
         let (element, wanted) = (self.element(), value.object(self.element()));
         let is_it = |index: &u32| self.get(*index).is_some_and(|one| one.object(element) == wanted);
+        self.charge_for(self.length().saturating_sub(start));
         (start..self.length()).find(is_it).map_or(-1, |index| index as i32)
     }
 
@@ -231,6 +233,7 @@ impl Array {
             return Ok(true);
         }
         let are_equal = self.equality()?;
+        self.charge_for(self.length());
         for (ours, theirs) in
             (0..self.length()).map_while(|index| self.get(index).zip(other.get(index)))
         {
@@ -254,6 +257,7 @@ impl Array {
         if start.checked_add(count).is_none_or(|end| end > self.length()) {
             return out_of_bounds();
         }
+        vm::spend_steps(u64::from(count) * u64::from(count.ilog2()))?;
         match compare {
             Err(ty) => {
                 self.sort_primitives(ty, start as usize..start as usize + count as usize, ascending)

@@ -5,7 +5,7 @@ use super::{Bytes, Returned, Str};
 use crate::native::{AnyValue, Variadic};
 use crate::stdlib::containers::Number;
 use crate::stdlib::registrar::{Lib, Out, Registrar};
-use crate::stdlib::{Raising, fail};
+use crate::stdlib::{Raising, charge, fail};
 use crate::types::Primitive;
 
 pub(super) fn register(r: &mut Registrar) {
@@ -44,11 +44,15 @@ pub(super) fn register(r: &mut Registrar) {
     );
     r.function(
         "double parseFloat(const string &in, uint &out byteCount = 0)",
-        |text: Bytes, used: Out<u32>| counted(number::parse_real(&text), used),
+        |text: Bytes, used: Out<u32>| {
+            charge(number::space_length(&text));
+            counted(number::parse_real(&text), used)
+        },
     );
 }
 
 fn counted<T>((value, length): (T, usize), used: Out<u32>) -> T {
+    charge(length);
     used.set(length as u32);
     value
 }
@@ -68,6 +72,7 @@ fn as_string(lib: Lib, value: AnyValue) -> Option<Str> {
 }
 
 fn format(lib: Lib, text: Str, mut pattern: &[u8], mut values: Variadic) -> Raising {
+    charge(pattern.len());
     while let Some(at) = memchr::memchr2(b'{', b'}', pattern) {
         text.append(pattern[..at].into())?;
         pattern = match &pattern[at..] {
@@ -109,6 +114,7 @@ fn append_value(lib: Lib, text: Str, value: AnyValue) -> Raising {
 
 fn scan(lib: Lib, text: Bytes, targets: Variadic) -> Raising<u32> {
     let (mut rest, mut count) = (&text[..], 0);
+    charge(text.length);
     for target in targets {
         rest = &rest[number::space_length(rest)..];
         let used = if let Some(string) = as_string(lib, target).filter(|_| !rest.is_empty()) {

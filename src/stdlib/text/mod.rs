@@ -15,17 +15,13 @@ pub use string::{Blank, HostString, Returned, Str, StringType};
 
 use super::containers::Array;
 use super::registrar::{Lib, Out, Registrar};
-use super::{Library, Raising, fail};
+use super::{Library, Raising, charge, fail};
 use crate::engine::{Code, Engine, Outcome, StringFactory};
 use crate::runtime::{ClassRef, Hooks};
 use crate::types::{Intrinsic, TypeFlags};
 
 fn out_of_range<T>() -> Raising<T> {
     fail("Out of range")
-}
-
-fn position(found: Option<usize>) -> i32 {
-    found.map_or(-1, |at| at as i32)
 }
 
 /// A negative count or position stands for the largest.
@@ -41,17 +37,36 @@ fn find(text: &[u8], wanted: &[u8]) -> Option<usize> {
         [first, ..] if text.len() < SHORT => {
             memchr::memchr_iter(*first, text).find(|at| text[*at..].starts_with(wanted))
         }
-        _ => memchr::memmem::find(text, wanted),
+        _ => {
+            charge(wanted.len());
+            memchr::memmem::find(text, wanted)
+        }
     }
 }
 
 fn first_where(text: &[u8], start: u32, search: impl FnOnce(&[u8]) -> Option<usize>) -> i32 {
-    position(text.get(start as usize..).and_then(search).map(|at| at + start as usize))
+    let Some(rest) = text.get(start as usize..) else { return -1 };
+    let found = search(rest);
+    charge(found.unwrap_or(rest.len()));
+    found.map_or(-1, |at| at as i32 + start as i32)
 }
 
-/// The text in which a match of this length begins at or before `start`.
-fn up_to(text: &[u8], start: i32, length: usize) -> &[u8] {
-    &text[..or_all(start).saturating_add(length).min(text.len())]
+/// For a match of this length that begins at or before `start`.
+fn last_where(
+    text: &[u8],
+    start: i32,
+    length: usize,
+    search: impl FnOnce(&[u8]) -> Option<usize>,
+) -> i32 {
+    let head = &text[..or_all(start).saturating_add(length).min(text.len())];
+    let found = search(head);
+    charge(head.len() - found.unwrap_or(0));
+    found.map_or(-1, |at| at as i32)
+}
+
+fn compare(left: Bytes, right: Bytes) -> i32 {
+    charge(left.length.min(right.length));
+    left[..].cmp(&right) as i32
 }
 
 fn element(this: Bytes, index: u32) -> Raising<*mut u8> {
@@ -162,10 +177,10 @@ fn register_operators(r: &mut Registrar) {
     r.method("string &opAddAssign(const string &in)", |this: Str, other: Bytes| {
         this.append(other).map(|()| this.address())
     });
-    r.method("bool opEquals(const string &in) const", |this: Bytes, other: Bytes| *this == *other);
-    r.method("int opCmp(const string &in) const", |this: Bytes, other: Bytes| {
-        this[..].cmp(&other) as i32
+    r.method("bool opEquals(const string &in) const", |this: Bytes, other: Bytes| {
+        this.length == other.length && compare(this, other) == 0
     });
+    r.method("int opCmp(const string &in) const", compare);
     r.intrinsic(Intrinsic::Concatenate)
         .method("string opAdd(const string &in) const", Returned::join);
     r.method("uint8 &opIndex(uint)", element);
@@ -225,19 +240,20 @@ fn register_methods(r: &mut Registrar) {
     r.method(
         "int findLast(const string &in, int start = -1) const",
         |this: Bytes, wanted: Bytes, start: i32| {
-            position(memchr::memmem::rfind(up_to(&this, start, wanted.length), &wanted))
+            charge(wanted.length);
+            last_where(&this, start, wanted.length, |head| memchr::memmem::rfind(head, &wanted))
         },
     );
     r.method(
         "int findLastOf(const string &in, int start = -1) const",
         |this: Bytes, set: Bytes, start: i32| {
-            position(up_to(&this, start, 1).iter().rposition(byte_set(&set, true)))
+            last_where(&this, start, 1, |head| head.iter().rposition(byte_set(&set, true)))
         },
     );
     r.method(
         "int findLastNotOf(const string &in, int start = -1) const",
         |this: Bytes, set: Bytes, start: i32| {
-            position(up_to(&this, start, 1).iter().rposition(byte_set(&set, false)))
+            last_where(&this, start, 1, |head| head.iter().rposition(byte_set(&set, false)))
         },
     );
     r.method(
@@ -264,7 +280,7 @@ fn register_methods(r: &mut Registrar) {
             let rest = this.get(start as usize..).filter(|rest| !rest.is_empty());
             let found = rest.map_or(Ok(None), |rest| regex::find(&pattern, rest)).or_else(fail)?;
             length.set(found.as_ref().map_or(0, |range| range.len() as u32));
-            Raising::Ok(position(found.map(|range| range.start + start as usize)))
+            Raising::Ok(found.map_or(-1, |range| range.start as i32 + start as i32))
         },
     );
 }
@@ -272,6 +288,7 @@ fn register_methods(r: &mut Registrar) {
 /// Tests whether a byte's being in `set` equals `wanted`, in constant time.
 fn byte_set(set: &[u8], wanted: bool) -> impl Fn(&u8) -> bool {
     let mut table = [!wanted; 256];
+    charge(set.len());
     set.iter().for_each(|byte| table[usize::from(*byte)] = wanted);
     move |byte| table[usize::from(*byte)]
 }
@@ -294,6 +311,7 @@ impl Library {
         };
         Array::build(&class, |array| {
             items.into_iter().try_for_each(|item| {
+                crate::vm::spend_steps(1)?;
                 // SAFETY: the array gives room for one of its elements, which are strings.
                 array.push_value(|room| {
                     unsafe { Blank::at(self, room) }.set(item.as_ref()).map(drop)
@@ -323,6 +341,7 @@ pub fn register_string_utilities(engine: &Engine) -> Outcome {
     r.function(
         "string join(const array<string> &in, const string &in)",
         |out: Returned, lib: Lib, parts: &Array, delimiter: Bytes| {
+            charge(parts.length() as usize * size_of::<Text>());
             out.0.build(|joined| {
                 (0..parts.length()).try_for_each(|index| {
                     if index > 0 {

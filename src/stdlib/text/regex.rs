@@ -12,6 +12,7 @@ const MAX_OPEN_CHOICES: usize = 2_000_000;
 /// Allowed besides `STEPS_PER_BYTE` of the text.
 const MAX_STEPS: usize = 20_000_000;
 const STEPS_PER_BYTE: usize = 100;
+const STEPS_PER_CHARGE: usize = 1024;
 
 type Fallible<T> = Result<T, &'static str>;
 
@@ -303,6 +304,10 @@ impl Matcher<'_> {
                 .checked_sub(1)
                 .filter(|_| self.undo.len() < MAX_OPEN_CHOICES)
                 .ok_or(TOO_COMPLEX)?;
+            if self.steps_left.is_multiple_of(STEPS_PER_CHARGE) {
+                // The script is being aborted, so nothing sees the text.
+                crate::vm::spend_steps(STEPS_PER_CHARGE as u64).or(Err(TOO_COMPLEX))?;
+            }
             let here = next;
             next += 1;
             let holds = match &self.code[here] {
@@ -375,12 +380,15 @@ pub fn find(pattern: &[u8], text: &[u8]) -> Fallible<Option<Range<usize>>> {
     if pattern.len() > MAX_INSTRUCTIONS {
         return Err(TOO_COMPLEX);
     }
+    crate::stdlib::charge(pattern.len() * 256);
     let mut compiler = Compiler { rest: pattern, groups: Vec::new(), registers: 0 };
     let mut code = compiler.alternatives(0)?;
     compiler.rest.is_empty().then_some(()).ok_or(INVALID)?;
     code.push(Instruction::Match);
-    let (registers, steps_left) =
-        (vec![None; compiler.registers], MAX_STEPS + STEPS_PER_BYTE * text.len());
+    let (registers, steps_left) = (
+        vec![None; compiler.registers],
+        (MAX_STEPS + STEPS_PER_BYTE * text.len()).next_multiple_of(STEPS_PER_CHARGE),
+    );
     let mut matcher = Matcher { code: &code, text, registers, undo: Vec::new(), steps_left };
     for start in 0..=text.len() {
         if let Some(end) = matcher.run(0, start)? {

@@ -7,7 +7,7 @@ use super::builtin::{Bytes, Text};
 use crate::native::{FromSlots, Slots};
 use crate::runtime::ClassRef;
 use crate::stdlib::registrar::Lib;
-use crate::stdlib::{Library, Raising, out_of_memory};
+use crate::stdlib::{Library, Raising, charge, out_of_memory};
 
 /// How the library works on the host's string type. A function that returns `false` ran out of
 /// memory, and changed nothing. Any `Bytes` may lie in the string itself.
@@ -89,6 +89,7 @@ impl Blank {
     #[inline(always)]
     pub fn join(self, first: Bytes, second: Bytes) -> Raising<Str> {
         let this = self.0;
+        charge(first.length + second.length);
         // SAFETY: it is room for a string.
         unsafe {
             match this.host() {
@@ -184,6 +185,7 @@ impl Str {
 
     #[inline(always)]
     pub fn append(self, more: Bytes) -> Raising {
+        charge(more.length);
         // SAFETY: it is a live string.
         unsafe {
             match self.host() {
@@ -202,6 +204,7 @@ impl Str {
         let length = self.bytes().length;
         let start = start.min(length);
         let count = count.min(length - start);
+        charge(length - start - count + with.length);
         // SAFETY: it is a live string, and the range is inside it.
         unsafe {
             match self.host() {
@@ -220,6 +223,7 @@ impl Str {
     }
 
     pub fn resize(self, length: usize) -> Raising {
+        charge(length.saturating_sub(self.bytes().length).min(i32::MAX as usize));
         // SAFETY: it is a live string.
         unsafe {
             match self.host() {
