@@ -199,11 +199,13 @@ impl Class {
         unsafe { &*self.shape.get() }
     }
 
-    pub fn is_pod(&self) -> bool {
+    #[inline]
+pub fn is_pod(&self) -> bool {
         self.flags.contains(TypeFlags::POD)
     }
 
-    pub fn live_objects(&self) -> usize {
+    #[inline(always)]
+pub fn live_objects(&self) -> usize {
         self.live.load(Ordering::Relaxed)
     }
 

@@ -119,7 +119,8 @@ pub struct Callable {
 }
 
 impl Callable {
-    pub fn as_ptr(&self) -> *mut Callable {
+    #[inline(always)]
+pub fn as_ptr(&self) -> *mut Callable {
         ptr::from_ref(self).cast_mut()
     }
 

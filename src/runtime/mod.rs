@@ -55,7 +55,8 @@ impl<T> Twin<T> {
         Twin(twin.into())
     }
 
-    pub fn as_ptr(self) -> *mut T {
+    #[inline(always)]
+pub fn as_ptr(self) -> *mut T {
         self.0.as_ptr()
     }
 

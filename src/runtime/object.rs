@@ -45,15 +45,18 @@ impl Header {
     pub(super) const HAS_SIDE_DATA: u32 = 2;
     pub(super) const FLAG_BITS: u32 = 2;
 
-    pub(super) fn new(class: ClassRef) -> Header {
+    #[inline(always)]
+pub(super) fn new(class: ClassRef) -> Header {
         Header { refs: Count::new(1), marks: AtomicU32::new(0), class }
     }
 
-    pub fn runtime(&self) -> &Runtime {
+    #[inline(always)]
+pub fn runtime(&self) -> &Runtime {
         self.class.runtime()
     }
 
-    pub(super) fn has(&self, flag: u32) -> bool {
+    #[inline(always)]
+pub(super) fn has(&self, flag: u32) -> bool {
         self.marks.load(Relaxed) & flag != 0
     }
 
@@ -71,7 +74,8 @@ impl Header {
 
     /// Adds a reference for the host, or for a weak reference whose flag is locked and not set.
     /// Returns the new count.
-    pub fn add_ref(&self) -> u32 {
+    #[inline]
+pub fn add_ref(&self) -> u32 {
         let count = self.refs.increment();
         if count == 1 {
             // Another thread has just dropped the last reference, and waits for the flag's lock.

@@ -26,7 +26,8 @@ pub fn is_single_threaded() -> bool {
 pub struct Count(AtomicU32);
 
 impl Count {
-    pub const fn new(count: u32) -> Count {
+    #[inline(always)]
+pub const fn new(count: u32) -> Count {
         Count(AtomicU32::new(count))
     }
 

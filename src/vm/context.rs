@@ -213,7 +213,8 @@ impl Context {
         self.runtime.get()
     }
 
-    pub fn as_ptr(&self) -> *mut Context {
+    #[inline]
+pub fn as_ptr(&self) -> *mut Context {
         ptr::from_ref(self).cast_mut()
     }
 
@@ -284,8 +285,8 @@ impl Context {
         if self.line_callback.get().is_some() { Variant::Traced } else { Variant::Fast }
     }
 
-    #[inline(always)]
-    pub(super) fn call_line_callback(&self) {
+    #[inline(never)]
+pub(super) fn call_line_callback(&self) {
         if let Some(callback) = self.line_callback.get() {
             // SAFETY: a line callback takes the context.
             unsafe { callback.call(self.as_ptr().cast()) };

@@ -132,6 +132,20 @@ instructions! {
         finish!(m, D, or_trap!(m, O::apply(left, right)))
     }
 
+    /// `other op left * right`
+    WithProduct[T: Value, O: Accumulate<T>, L: Source, R: Source, S: Source] |m| {
+        let (product, other) = ((get!(m, L, T), get!(m, R, T)), get!(m, S, T));
+        finish!(m, Slot, or_trap!(m, O::apply(product, other)))
+    }
+
+    /// `field op= left * right`
+    UpdateWithProduct[T: Value, O: Accumulate<T>, L: Source, R: Source] |m| {
+        let product = (get!(m, L, T), get!(m, R, T));
+        let place = or_trap!(m, <Field>::address::<T>(&mut m)).cast::<T>();
+        place.write_unaligned(or_trap!(m, O::apply(product, place.read_unaligned())));
+        m.next()
+    }
+
     /// `place op= value`
     Update[T: Value, O: Operator<T>, R: Source, P: Memory] |m| {
         let right = get!(m, R, T);
@@ -208,6 +222,17 @@ instructions! {
     Retain[S: Source] |m| {
         let object = get!(m, S, usize);
         Header::retain(object as *mut Header);
+        finish!(m, Slot, object)
+    }
+
+    /// Loads a pointer, which with `CHECKED` must not be null, and keeps a reference in a second slot.
+    Pin[S: Source; CHECKED: bool] |m| {
+        let object = get!(m, S, usize);
+        if CHECKED && object == 0 {
+            return m.trap(Trap::NULL);
+        }
+        Header::retain(object as *mut Header);
+        m.slot().cast::<u64>().write(object as u64);
         finish!(m, Slot, object)
     }
 

@@ -12,8 +12,6 @@
 //! `fuel` counts down on backward jumps and calls. When it runs out, the handler returns to the
 //! outer loop, which looks at requests, budgets and the collector.
 
-use std::mem::MaybeUninit;
-
 use super::Context;
 use super::code::Phase;
 use super::numbers::Value;
@@ -54,16 +52,17 @@ impl Trap {
 
 #[derive(Clone, Copy)]
 pub struct Accumulators {
-    pub integer: MaybeUninit<u64>,
-    pub double: MaybeUninit<f64>,
-    pub float: MaybeUninit<f32>,
+    pub integer: u64,
+    pub double: f64,
+    pub float: f32,
 }
 
 impl Accumulators {
+    /// Set before a call, so that the old values need not be saved across it.
     pub const EMPTY: Accumulators = Accumulators {
-        integer: MaybeUninit::uninit(),
-        double: MaybeUninit::uninit(),
-        float: MaybeUninit::uninit(),
+        integer: 0,
+        double: 0.0,
+        float: 0.0,
     };
 }
 
@@ -72,9 +71,9 @@ pub type Handler = unsafe fn(
     fp: *mut u8,
     context: &Context,
     fuel: isize,
-    integer: MaybeUninit<u64>,
-    double: MaybeUninit<f64>,
-    float: MaybeUninit<f32>,
+    integer: u64,
+    double: f64,
+    float: f32,
 ) -> Exit;
 
 pub trait Instruction {
@@ -104,9 +103,9 @@ unsafe fn handle<I: Instruction>(
     fp: *mut u8,
     context: &Context,
     fuel: isize,
-    integer: MaybeUninit<u64>,
-    double: MaybeUninit<f64>,
-    float: MaybeUninit<f32>,
+    integer: u64,
+    double: f64,
+    float: f32,
 ) -> Exit {
     let held = Accumulators { integer, double, float };
     // SAFETY: this function's address stands at the start of such an instruction.
@@ -301,8 +300,7 @@ impl<M: Memory> Source for M {
 impl Source for Acc {
     #[inline(always)]
     fn get<T: Value>(machine: &mut Machine) -> Result<T, Trap> {
-        // SAFETY: the assembler picks this kind only after an instruction that set the accumulator.
-        Ok(unsafe { T::held(&machine.held) })
+        Ok(T::held(&machine.held))
     }
 }
 

@@ -9,9 +9,7 @@ pub trait Value: Copy + PartialOrd {
     /// Zero-extended.
     fn to_bits(self) -> u64;
     fn hold(self, accumulators: &mut Accumulators);
-    /// # Safety
-    /// The accumulator of this type has been set.
-    unsafe fn held(accumulators: &Accumulators) -> Self;
+    fn held(accumulators: &Accumulators) -> Self;
 }
 
 macro_rules! integers {
@@ -24,13 +22,12 @@ macro_rules! integers {
 
             #[inline(always)]
             fn hold(self, accumulators: &mut Accumulators) {
-                accumulators.integer.write(self.to_bits());
+                accumulators.integer = self.to_bits();
             }
 
             #[inline(always)]
-            unsafe fn held(accumulators: &Accumulators) -> $ty {
-                // SAFETY: the caller's promise.
-                unsafe { accumulators.integer.assume_init() as $ty }
+            fn held(accumulators: &Accumulators) -> $ty {
+                accumulators.integer as $ty
             }
         }
     )*};
@@ -48,13 +45,12 @@ macro_rules! reals {
 
             #[inline(always)]
             fn hold(self, accumulators: &mut Accumulators) {
-                accumulators.$accumulator.write(self);
+                accumulators.$accumulator = self;
             }
 
             #[inline(always)]
-            unsafe fn held(accumulators: &Accumulators) -> $ty {
-                // SAFETY: the caller's promise.
-                unsafe { accumulators.$accumulator.assume_init() }
+            fn held(accumulators: &Accumulators) -> $ty {
+                accumulators.$accumulator
             }
         }
     )*};
@@ -136,6 +132,21 @@ operators! {
     ShiftLeft { u32, u64 => |a, b| Ok(a.wrapping_shl(b as _)); }
     // Arithmetic for the signed types.
     ShiftRight { i32, u32, i64, u64 => |a, b| Ok(a.wrapping_shr(b as _)); }
+}
+
+/// How a product joins another value. Reals are rounded after each of the two operations.
+pub trait Accumulate<T> {
+    fn apply(product: (T, T), other: T) -> Result<T, Trap>;
+}
+
+impl<T, O: Operator<T>> Accumulate<T> for O
+where
+    Multiply: Operator<T>,
+{
+    #[inline(always)]
+    fn apply((left, right): (T, T), other: T) -> Result<T, Trap> {
+        <O as Operator<T>>::apply(other, <Multiply as Operator<T>>::apply(left, right)?)
+    }
 }
 
 pub trait Function<From> {

@@ -6,7 +6,7 @@
 //! - while it is live nothing can release an object: no script or host code runs, and no handle is
 //!   dropped or replaced. A loop counts as running code, since a script can be suspended there.
 
-use super::{REMOVED, compact, is_leaf};
+use super::{REMOVED, compact, is_leaf, is_marker};
 use crate::ir::*;
 use crate::types::{Behaviour, Registry};
 
@@ -23,6 +23,31 @@ enum Status {
 
 /// Returns whether it changed anything.
 pub fn run(registry: &Registry, body: &mut Body) -> bool {
+    move_last_references(body) | borrow(registry, body)
+}
+
+/// Turns a `Retain` of a local that is dropped right afterwards into a `Move`: `return handle;`.
+fn move_last_references(body: &mut Body) -> bool {
+    let mut has_changed = false;
+    for index in 0..body.code.len() {
+        let Op::Retain { dst, src: Operand::Local(src) } = body.code[index].op else { continue };
+        let is_cleanup = |op: &Op| is_marker(op) || matches!(*op, Op::Drop(local) if local != dst);
+        let mut cleanup = body.code[index + 1..].iter_mut().take(16).take_while(|inst| is_cleanup(&inst.op));
+        if body.locals[src.index()] == body.locals[dst.index()]
+            && let Some(last) = cleanup.find(|inst| inst.op == Op::Drop(src))
+        {
+            last.op = REMOVED;
+            body.code[index].op = Op::Move { dst, src };
+            has_changed = true;
+        }
+    }
+    if has_changed {
+        compact(body);
+    }
+    has_changed
+}
+
+fn borrow(registry: &Registry, body: &mut Body) -> bool {
     let mut status = candidates(registry, body);
     if status.iter().all(|status| *status == Status::Owner) {
         return false;

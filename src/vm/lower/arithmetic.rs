@@ -189,6 +189,12 @@ impl Lowerer<'_> {
                     self.function::<T, $function>(from, dst, src))
             };
         }
+        // A load leaves the rest of its slot zero.
+        let is_load = self.deferred(src).is_some_and(|load| matches!(self.op(load), Op::Load { .. }));
+        if is_load && from.is_unsigned() && to.is_integer() && from.size() == carrier(self.scalar_of(src)).size() {
+            let value = self.value(src, Scalar::Primitive(from), ANY_SOURCE)?;
+            return self.load(self.slot(dst), value, Scalar::Primitive(from));
+        }
         match to {
             Float => from_number!(n::ToFloat),
             Double => from_number!(n::ToDouble),
@@ -214,6 +220,9 @@ impl Lowerer<'_> {
         {
             return self.divide_by_constant(op == BinaryOp::Remainder, ty, dst, left, divisor);
         }
+        if self.with_product(op, ty, dst, left, right)? {
+            return Some(());
+        }
         let is_common = is_common(op, ty);
         let (left_kinds, right_kinds) =
             if is_common { (SLOT | IMM | FIELD, SLOT | IMM | FIELD) } else { (SLOT, SLOT | IMM) };
@@ -232,6 +241,41 @@ impl Lowerer<'_> {
         self.assembler.emit_result(form, &[left, right, dst], scalar);
         self.assembler.remark(|| format!("{op:?} {}", ty.name()));
         Some(())
+    }
+
+    /// The factors of a product that waits for its sum, with a constant one on the right.
+    fn product(&self, operand: Operand) -> Option<(Operand, Operand)> {
+        match *self.op(self.deferred(operand)?) {
+            Op::Binary { op: BinaryOp::Multiply, left: left @ Operand::Const(_), right, .. } => Some((right, left)),
+            Op::Binary { op: BinaryOp::Multiply, left, right, .. } => Some((left, right)),
+            _ => None,
+        }
+    }
+
+    /// The factors, with the one that an accumulator holds on the left.
+    fn hot_factors(&self, (left, right): (Arg, Arg), ty: Scalar) -> (Arg, Arg) {
+        if self.assembler.hot(right, ty) == Arg::Acc { (Arg::Acc, left) } else { (self.assembler.hot(left, ty), right) }
+    }
+
+    /// Emits a sum and its product as one. False, with nothing emitted, if it has none.
+    fn with_product(&mut self, op: BinaryOp, ty: Primitive, dst: Arg, left: Operand, right: Operand) -> Lowering<bool> {
+        let ((a, b), other) = match (self.product(left), self.product(right)) {
+            _ if dst.kind() != SLOT => return Some(false),
+            (_, Some(factors)) => (factors, left),
+            (Some(factors), None) => (factors, right),
+            (None, None) => return Some(false),
+        };
+        let scalar = Scalar::Primitive(ty);
+        let other = self.value(other, scalar, SLOT | IMM | FIELD)?;
+        let factors = (self.value(a, scalar, SLOT | FIELD)?, self.value(b, scalar, SLOT | IMM | FIELD)?);
+        let ((a, b), other) = (self.hot_factors(factors, scalar), self.assembler.hot(other, scalar));
+        let form = by_type!(carrier(scalar) => T in [UInt32 => u32, Float => f32, Double => f64]
+            by_type!(op => O in [BinaryOp::Add => n::Add, BinaryOp::Subtract => n::Subtract]
+                by_kind!(a => L in [Slot, Acc, Field] by_kind!(b => R in [Slot, Imm, Field]
+                    by_kind!(other => S in [Slot, Acc, Imm, Field] form!(WithProduct<T, O, L, R, S>))))))?;
+        self.assembler.emit_result(form, &[a, b, other, dst], scalar);
+        self.assembler.remark(|| format!("{op:?} {}", ty.name()));
+        Some(true)
     }
 
     fn divide_by_constant(
@@ -273,6 +317,17 @@ impl Lowerer<'_> {
             && self.deferred(left).is_some_and(
                 |load| matches!(self.op(load), Op::Load { place: loaded, .. } if *loaded == place),
             );
+        if let Some((a, b)) = self.product(right).filter(|_| is_update && memory.kind() == FIELD) {
+            let factors = (self.value(a, scalar, SLOT | FIELD)?, self.value(b, scalar, SLOT | IMM | FIELD)?);
+            let (a, b) = self.hot_factors(factors, scalar);
+            let form = by_type!(carrier(scalar) => T in [UInt32 => u32, Float => f32, Double => f64]
+                by_type!(op => O in [BinaryOp::Add => n::Add, BinaryOp::Subtract => n::Subtract]
+                    by_kind!(a => L in [Slot, Acc, Field] by_kind!(b => R in [Slot, Imm, Field]
+                        form!(UpdateWithProduct<T, O, L, R>)))))?;
+            self.assembler.emit(form, &[a, b, memory]);
+            self.assembler.remark(|| format!("{op:?} {}", ty.name()));
+            return Some(true);
+        }
         if is_update {
             let right = self.value(right, scalar, SLOT | IMM)?;
             let (right, memory) =

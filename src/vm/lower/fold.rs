@@ -1,7 +1,7 @@
 //! Which instructions become part of a later one.
 //!
 //! A load whose result is used once can wait until that use, and become its operand; so can the
-//! arithmetic before a store. A null check can wait until the access that it guards, since every
+//! arithmetic before a store, and a product before a sum. A null check can wait until the access that it guards, since every
 //! access tests its pointer anyway. Waiting is allowed past instructions that change nothing the
 //! waiting one reads, and only if no script could tell from the exception which of two came first.
 //!
@@ -12,6 +12,9 @@ use crate::types::{Intrinsic, Registry};
 
 /// How many instructions one may wait.
 const WINDOW: usize = 12;
+
+/// How deeply they may nest, since the lowering follows them by recursion.
+const DEEPEST: u8 = 8;
 
 const NULL: u8 = 1;
 const BOUNDS: u8 = 2;
@@ -24,6 +27,7 @@ struct Entry {
     /// The exceptions that it can raise, with what it has absorbed.
     faults: u8,
     site: SiteId,
+    depth: u8,
     /// It changes nothing but a local that is written nowhere else.
     is_quiet: bool,
 }
@@ -52,7 +56,7 @@ impl Folding {
             let (faults, is_pure) = effects(registry, &inst.op);
             let is_fixed = |local: Local| folding.usage[local.index()].is_fixed();
             let is_quiet = is_pure && inst.op.written().is_none_or(is_fixed);
-            folding.entries.push(Entry { user: index as u32, faults, site: inst.site, is_quiet });
+            folding.entries.push(Entry { user: index as u32, faults, site: inst.site, depth: 0, is_quiet });
             if ownership.at[index].is_some() {
                 folding.absorb_into(index, registry, body);
             }
@@ -93,8 +97,9 @@ impl Folding {
                 Op::CheckNull(Operand::Local(pointer)) => guarded == Some(pointer),
                 _ => self.is_operand_of(registry, candidate, op),
             };
-            if is_wanted && self.can_wait(index, user) {
-                let Entry { faults, site, .. } = self.entries[index];
+            if is_wanted && self.entries[index].depth < DEEPEST && self.can_wait(index, user) {
+let Entry { faults, site, depth, .. } = self.entries[index];
+self.entries[user].depth = self.entries[user].depth.max(depth + 1);
                 self.entries[index].user = user as u32;
                 self.entries[user].faults |= faults;
                 if faults != 0 {
@@ -133,9 +138,14 @@ impl Folding {
                         Some(Intrinsic::Element | Intrinsic::Length)
                     )
                 }
-                Op::Binary { .. } => {
-                    matches!(user, Op::Store { src, .. } if *src == Operand::Local(result))
-                }
+                Op::Binary { op: inner, ty, .. } => match *user {
+                    Op::Store { src, .. } => src == Operand::Local(result),
+                    Op::Binary { op, ty: outer, right, .. } => {
+                        let joins = op == BinaryOp::Add || op == BinaryOp::Subtract && right == Operand::Local(result);
+                        joins && *inner == BinaryOp::Multiply && *ty == outer && (ty.is_real() || ty.size() == 4)
+                    }
+                    _ => false,
+                },
                 _ => false,
             }
     }

@@ -207,15 +207,29 @@ impl<'a> Lowerer<'a> {
         while let Some(index) = next {
             next = self.emitted_from(index + 1);
             self.move_to(index);
-            let following = self.skip_markers(next);
-            match following {
-                Some(following) if self.loop_step(index, following)? => {
-                    next = self.emitted_from(following + 1);
-                }
-                _ => self.one(index)?,
+            match self.fused(index)? {
+                Some(last) => next = self.emitted_from(last + 1),
+                None => self.one(index)?,
             }
         }
         Some(())
+    }
+
+    /// Emits one instruction for this one and those right after it, if there is such an instruction.
+    /// Returns the index of the last.
+    fn fused(&mut self, first: usize) -> Lowering<Option<usize>> {
+        let Some(second) = self.following(first) else { return Some(None) };
+        match self.op(first) {
+            Op::Binary { .. } => Some(self.loop_step(first, second)?.then_some(second)),
+            Op::Retain { .. } => Some(self.assign(first, second)?.then_some(second)),
+            Op::Load { .. } | Op::Call(_) => self.load_object(first, second),
+            _ => Some(None),
+        }
+    }
+
+    /// The next instruction to emit that does something.
+    fn following(&self, index: usize) -> Option<usize> {
+        self.skip_markers(self.emitted_from(index + 1))
     }
 
     /// The first instruction from `index` on that is reachable and not part of another.
@@ -304,8 +318,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn jump(&mut self, index: usize, target: Label) -> Lowering {
-        let following = self.skip_markers(self.emitted_from(index + 1));
-        if following.is_none_or(|following| *self.op(following) != Op::Label(target)) {
+        if self.following(index).is_none_or(|following| *self.op(following) != Op::Label(target)) {
             self.assembler.emit(Form::of::<op::Jump>(), &[Arg::Label(target)]);
         }
         Some(())

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::assembler::{Arg, kinds::*};
+use super::fold::intrinsic;
 use super::{Lowerer, Lowering};
 use crate::ir::*;
-use crate::runtime::{ClassRef, Lifetime, ListLayout, THIS_SLOT};
-use crate::types::{Behaviour, FuncId, TypeId};
+use crate::runtime::{ClassRef, Holding, Lifetime, ListLayout, THIS_SLOT};
+use crate::types::{Behaviour, FuncId, Intrinsic, TypeId};
 use crate::vm::code::Content;
 use crate::vm::machine::Slot;
 
@@ -46,6 +47,63 @@ impl Lowerer<'_> {
             by_kind!(object => S in [Slot, Acc, Imm, Field, Global, Element] form!(Retain<S>))?;
         self.assembler.emit_result(form, &[object, Arg::Slot(slot)], POINTER);
         Some(())
+    }
+
+    fn is_managed(&self, local: Local) -> bool {
+        self.class_of_handle(local).is_some_and(|class| class.lifetime == Lifetime::Managed)
+    }
+
+    /// Emits a `Retain` and the `Replace` that consumes it as one, if that is what the two are.
+    pub(super) fn assign(&mut self, first: usize, second: usize) -> Lowering<bool> {
+        let (&Op::Retain { dst, src }, &Op::Replace { place, src: stored }) = (self.op(first), self.op(second)) else {
+            return Some(false);
+        };
+        if stored != dst || !self.is_managed(dst) || !self.folding.usage[dst.index()].is_carrier() {
+            return Some(false);
+        }
+        // A load that can fail does so at its own site, and first.
+        let object = self.value(src, POINTER, SLOT | IMM)?;
+        let before = self.assembler.record.before;
+        self.move_to(second);
+        self.assembler.record.before = before;
+        let memory = self.place(place)?;
+        let object = self.assembler.hot(object, POINTER);
+        let form = by_kind!(object => S in [Slot, Acc, Imm]
+            by_kind!(memory => P in [Slot, Field, Global, Element] form!(Replace<S, P, true>)))?;
+        self.assembler.emit(form, &[object, memory]);
+        Some(true)
+    }
+
+    /// Emits the load of a pointer together with the null check and the `Retain` that follow it.
+    pub(super) fn load_object(&mut self, first: usize, second: usize) -> Lowering<Option<usize>> {
+        let (op, site) = (self.op(first), self.folding.site(first));
+        let pointer = match op {
+            Op::Load { dst, .. } => *dst,
+            Op::Call(call) if intrinsic(&self.program.registry, call) == Some(Intrinsic::Element)
+                && self.element_of(call)?.holding == Holding::Indirect => call.dst?,
+            _ => return Some(None),
+        };
+        let check = (*self.op(second) == Op::CheckNull(Operand::Local(pointer)) && self.folding.site(second) == site).then_some(second);
+        let pin = check.map_or(Some(second), |check| self.following(check)).and_then(|index| match *self.op(index) {
+            Op::Retain { dst, src } if src == Operand::Local(pointer) && self.is_managed(dst) => Some((index, dst)),
+            _ => None,
+        });
+        let Some(last) = pin.map(|(index, _)| index).or(check) else { return Some(None) };
+        let (source, is_checked) = match op {
+            Op::Call(call) => (self.element(call)?, true),
+            _ => (self.place(*op.place()?)?, check.is_some()),
+        };
+        let (source, result) = (self.assembler.hot_memory(source), Arg::Slot(self.slot(pointer)));
+        let form = by_kind!(source => S in [Slot, Field, AccField, Global, Element] match (pin, is_checked) {
+            (None, _) => form!(LoadObject<S>),
+            (Some(_), true) => form!(Pin<S, true>),
+            (Some(_), false) => form!(Pin<S, false>),
+        })?;
+        match pin {
+            Some((_, owner)) => self.assembler.emit_result(form, &[source, result, Arg::Slot(self.slot(owner))], POINTER),
+            None => self.assembler.emit_result(form, &[source, result], POINTER),
+        }
+        Some(Some(last))
     }
 
     pub(super) fn replace(&mut self, place: Place, src: Local) -> Lowering {

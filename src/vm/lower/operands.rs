@@ -104,12 +104,12 @@ impl Lowerer<'_> {
     }
 
     /// How the sequence that an intrinsic is called on holds its elements.
-    fn element_of(&mut self, call: &Call) -> Lowering<Stored> {
+    pub(super) fn element_of(&mut self, call: &Call) -> Lowering<Stored> {
         let owner = self.program.registry[call.signature()].owner?;
         self.program.class(owner).arguments.first().copied()
     }
 
-    fn element(&mut self, call: &Call) -> Lowering<Arg> {
+    pub(super) fn element(&mut self, call: &Call) -> Lowering<Arg> {
         let array = self.value(call.this?, Scalar::Pointer, SLOT | FIELD | GLOBAL)?;
         let index = self.value(*call.args.first()?, UINT, SLOT | IMM)?;
         Some(Arg::Element(array.simple()?, index.simple()?))

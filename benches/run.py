@@ -1,0 +1,164 @@
+#!/usr/bin/env python3
+"""Builds this library and its peers, checks every program's output, and prints the speed ratios.
+
+The peers are Debian's packages angelscript-dev and luajit. Every figure is the best of several
+interleaved runs, in CPU time.
+"""
+
+import argparse
+import math
+import resource
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from statistics import geometric_mean
+
+BENCHES = Path(__file__).resolve().parent
+ROOT = BENCHES.parent
+ORIGINAL_HEADERS = Path("/usr/include/angelscript")
+SUITES = ("programs", "game", "boundary")
+
+Times = dict[str, float]  # seconds, by runner
+
+
+def build(profile: str) -> Path:
+    """Builds the library, and each C++ host against it and against the original."""
+    if not ORIGINAL_HEADERS.is_dir() or not shutil.which("luajit"):
+        sys.exit("the peers are missing: apt-get install angelscript-dev luajit")
+    subprocess.run(["cargo", "build", "--profile", profile], cwd=ROOT, check=True)
+    target = ROOT / "target" / profile
+    libraries = {
+        "ours": [f"-I{ROOT}/include", f"-I{ROOT}/include/angelscript", f"-L{target}"]
+        + [f"-Wl,-rpath,{target}", "-langelscript_rs"],
+        "original": [f"-I{ORIGINAL_HEADERS}", "-langelscript-addon", "-langelscript"],
+    }
+    headers = list((ROOT / "include").rglob("*.h"))
+    for source in (BENCHES / "hosts").glob("*.cpp"):
+        for name, flags in libraries.items():
+            host = target / f"{source.stem}_{name}"
+            inputs = [source, *headers] if name == "ours" else [source]
+            if not host.exists() or any(i.stat().st_mtime > host.stat().st_mtime for i in inputs):
+                compiler = ["g++", "-O2", "-DAS_USE_NAMESPACE", str(source), "-o", str(host)]
+                subprocess.run(compiler + flags, check=True)
+    return target
+
+
+def cpu_seconds(command: list[str], expected: bytes) -> float:
+    def used() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    before = used()
+    output = subprocess.run(command, capture_output=True, check=True, timeout=60).stdout
+    if output != expected:
+        sys.exit(f"{' '.join(command)}: expected {expected!r}, got {output[:200]!r}")
+    return used() - before
+
+
+def time_program(target: Path, script: Path, runs: int) -> Times:
+    ours, original = str(target / "script_host_ours"), str(target / "script_host_original")
+    commands = {
+        "asrs": [str(target / "asrs"), "run", str(script)],
+        "original": [original, str(script)],
+        "host": [ours, str(script)],
+        "traced": [ours, "--line-callback", str(script)],
+        "original traced": [original, "--line-callback", str(script)],
+    }
+    if script.with_suffix(".lua").exists():
+        commands["luajit"] = ["luajit", "-joff", str(script.with_suffix(".lua"))]
+    expected = script.with_suffix(".out").read_bytes()
+    times = dict.fromkeys(commands, math.inf)
+    for _ in range(runs):
+        for name, command in commands.items():
+            times[name] = min(times[name], cpu_seconds(command, expected))
+    return times
+
+
+def print_row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def compare_programs(target: Path, suite: str, runs: int) -> dict[str, Times]:
+    rows = {s.stem: time_program(target, s, runs) for s in sorted((BENCHES / suite).glob("*.as"))}
+    columns = {
+        "over the original": ("original", "asrs"),
+        "with `std::string`": ("original", "host"),
+        "with a line callback": ("original traced", "traced"),
+    }
+    if all("luajit" in times for times in rows.values()):
+        columns["over `luajit -joff`"] = ("luajit", "asrs")
+    print()
+    print_row("program", "seconds", *columns)
+    print_row("---", *["---:"] * (len(columns) + 1))
+    for name, times in rows.items():
+        ratios = (f"{times[peer] / times[ours]:.1f}×" for peer, ours in columns.values())
+        print_row(name, f"{times['asrs']:.3f}", *ratios)
+    means = (geometric_mean(t[p] / t[o] for t in rows.values()) for p, o in columns.values())
+    print_row("**geometric mean**", "", *(f"**{mean:.1f}×**" for mean in means))
+    return rows
+
+
+def compare_boundary(target: Path, runs: int) -> None:
+    best: dict[str, Times] = {}
+    units: dict[str, str] = {}
+    for _ in range(runs):
+        for name in ("ours", "original"):
+            host = target / f"boundary_bench_{name}"
+            output = subprocess.run([host], capture_output=True, check=True, text=True, timeout=300)
+            for line in output.stdout.splitlines():
+                row, value, units[row] = line.split("\t")
+                times = best.setdefault(row, {})
+                times[name] = min(times.get(name, math.inf), float(value))
+    build, first_run = best["build_50k_lines"], best["first_run_50k_lines"]
+    best["build and first run"] = {name: build[name] + first_run[name] for name in build}
+    units["build and first run"] = "ms"
+    print()
+    print_row("measure", "ours", "original", "ratio")
+    print_row("---", "---:", "---:", "---:")
+    for row, times in best.items():
+        ours, original = (f"{times[name]:.1f} {units[row]}" for name in ("ours", "original"))
+        print_row(row, ours, original, f"{times['original'] / max(times['ours'], 0.01):.1f}×")
+
+
+def write_chart(rows: dict[str, Times], path: Path) -> None:
+    """One bar for each program: its speed over the original."""
+    ratios = sorted(((t["original"] / t["asrs"], name) for name, t in rows.items()), reverse=True)
+    scale, height = 440 / ratios[0][0], 22 * len(ratios) + 44
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="640" height="{height}"'
+        ' font-family="sans-serif" font-size="13">',
+        '<rect width="100%" height="100%" fill="white"/>',
+        '<text x="130" y="20" font-weight="bold">Speed over AngelScript 2.35.1</text>',
+    ]
+    for index, (ratio, name) in enumerate(ratios):
+        y, width = 32 + 22 * index, round(ratio * scale)
+        lines.append(f'<text x="122" y="{y + 13}" text-anchor="end">{name}</text>')
+        lines.append(f'<rect x="130" y="{y}" width="{width}" height="16" fill="#3b6ea5"/>')
+        lines.append(f'<text x="{136 + width}" y="{y + 13}">{ratio:.1f}×</text>')
+    path.write_text("\n".join([*lines, "</svg>", ""]), encoding="utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--suite", action="append", choices=SUITES, help="default: all")
+    parser.add_argument("--runs", type=int, default=3, help="default: 3")
+    parser.add_argument("--profile", default="release", help="the Cargo profile to build")
+    parser.add_argument("--chart", type=Path, metavar="SVG", help="also draw the programs' ratios")
+    args = parser.parse_args()
+    if args.runs < 1:
+        parser.error("--runs must be at least 1")
+
+    target = build(args.profile)
+    rows: dict[str, Times] = {}
+    for suite in args.suite or SUITES:
+        if suite == "boundary":
+            compare_boundary(target, args.runs)
+        else:
+            rows |= compare_programs(target, suite, args.runs)
+    if args.chart and rows:
+        write_chart(rows, args.chart)
+
+
+if __name__ == "__main__":
+    main()
