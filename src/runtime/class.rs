@@ -200,12 +200,12 @@ impl Class {
     }
 
     #[inline]
-pub fn is_pod(&self) -> bool {
+    pub fn is_pod(&self) -> bool {
         self.flags.contains(TypeFlags::POD)
     }
 
     #[inline(always)]
-pub fn live_objects(&self) -> usize {
+    pub fn live_objects(&self) -> usize {
         self.live.load(Ordering::Relaxed)
     }
 

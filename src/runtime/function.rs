@@ -120,7 +120,7 @@ pub struct Callable {
 
 impl Callable {
     #[inline(always)]
-pub fn as_ptr(&self) -> *mut Callable {
+    pub fn as_ptr(&self) -> *mut Callable {
         ptr::from_ref(self).cast_mut()
     }
 

@@ -56,7 +56,7 @@ impl<T> Twin<T> {
     }
 
     #[inline(always)]
-pub fn as_ptr(self) -> *mut T {
+    pub fn as_ptr(self) -> *mut T {
         self.0.as_ptr()
     }
 

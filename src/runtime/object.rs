@@ -46,17 +46,17 @@ impl Header {
     pub(super) const FLAG_BITS: u32 = 2;
 
     #[inline(always)]
-pub(super) fn new(class: ClassRef) -> Header {
+    pub(super) fn new(class: ClassRef) -> Header {
         Header { refs: Count::new(1), marks: AtomicU32::new(0), class }
     }
 
     #[inline(always)]
-pub fn runtime(&self) -> &Runtime {
+    pub fn runtime(&self) -> &Runtime {
         self.class.runtime()
     }
 
     #[inline(always)]
-pub(super) fn has(&self, flag: u32) -> bool {
+    pub(super) fn has(&self, flag: u32) -> bool {
         self.marks.load(Relaxed) & flag != 0
     }
 
@@ -75,7 +75,7 @@ pub(super) fn has(&self, flag: u32) -> bool {
     /// Adds a reference for the host, or for a weak reference whose flag is locked and not set.
     /// Returns the new count.
     #[inline]
-pub fn add_ref(&self) -> u32 {
+    pub fn add_ref(&self) -> u32 {
         let count = self.refs.increment();
         if count == 1 {
             // Another thread has just dropped the last reference, and waits for the flag's lock.

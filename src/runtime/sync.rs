@@ -27,7 +27,7 @@ pub struct Count(AtomicU32);
 
 impl Count {
     #[inline(always)]
-pub const fn new(count: u32) -> Count {
+    pub const fn new(count: u32) -> Count {
         Count(AtomicU32::new(count))
     }
 

@@ -214,7 +214,7 @@ impl Context {
     }
 
     #[inline]
-pub fn as_ptr(&self) -> *mut Context {
+    pub fn as_ptr(&self) -> *mut Context {
         ptr::from_ref(self).cast_mut()
     }
 
@@ -286,7 +286,7 @@ pub fn as_ptr(&self) -> *mut Context {
     }
 
     #[inline(never)]
-pub(super) fn call_line_callback(&self) {
+    pub(super) fn call_line_callback(&self) {
         if let Some(callback) = self.line_callback.get() {
             // SAFETY: a line callback takes the context.
             unsafe { callback.call(self.as_ptr().cast()) };

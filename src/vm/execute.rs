@@ -380,10 +380,9 @@ impl Context {
     }
 
     unsafe fn go_on_after_call(&self, after_call: *const u8) {
-        
         // SAFETY: the caller passes the end of a call instruction of the current frame.
         let integer = unsafe { self.result_slot(after_call).read() };
-self.held.set(Accumulators { integer, ..Accumulators::EMPTY });
+        self.held.set(Accumulators { integer, ..Accumulators::EMPTY });
         self.run.pc.set(after_call);
         self.run.phase.set(Phase::Before);
     }

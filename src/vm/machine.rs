@@ -59,11 +59,7 @@ pub struct Accumulators {
 
 impl Accumulators {
     /// Set before a call, so that the old values need not be saved across it.
-    pub const EMPTY: Accumulators = Accumulators {
-        integer: 0,
-        double: 0.0,
-        float: 0.0,
-    };
+    pub const EMPTY: Accumulators = Accumulators { integer: 0, double: 0.0, float: 0.0 };
 }
 
 pub type Handler = unsafe fn(

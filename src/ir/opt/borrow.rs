@@ -32,7 +32,8 @@ fn move_last_references(body: &mut Body) -> bool {
     for index in 0..body.code.len() {
         let Op::Retain { dst, src: Operand::Local(src) } = body.code[index].op else { continue };
         let is_cleanup = |op: &Op| is_marker(op) || matches!(*op, Op::Drop(local) if local != dst);
-        let mut cleanup = body.code[index + 1..].iter_mut().take(16).take_while(|inst| is_cleanup(&inst.op));
+        let mut cleanup =
+            body.code[index + 1..].iter_mut().take(16).take_while(|inst| is_cleanup(&inst.op));
         if body.locals[src.index()] == body.locals[dst.index()]
             && let Some(last) = cleanup.find(|inst| inst.op == Op::Drop(src))
         {

@@ -190,8 +190,13 @@ impl Lowerer<'_> {
             };
         }
         // A load leaves the rest of its slot zero.
-        let is_load = self.deferred(src).is_some_and(|load| matches!(self.op(load), Op::Load { .. }));
-        if is_load && from.is_unsigned() && to.is_integer() && from.size() == carrier(self.scalar_of(src)).size() {
+        let is_load =
+            self.deferred(src).is_some_and(|load| matches!(self.op(load), Op::Load { .. }));
+        if is_load
+            && from.is_unsigned()
+            && to.is_integer()
+            && from.size() == carrier(self.scalar_of(src)).size()
+        {
             let value = self.value(src, Scalar::Primitive(from), ANY_SOURCE)?;
             return self.load(self.slot(dst), value, Scalar::Primitive(from));
         }
@@ -246,7 +251,9 @@ impl Lowerer<'_> {
     /// The factors of a product that waits for its sum, with a constant one on the right.
     fn product(&self, operand: Operand) -> Option<(Operand, Operand)> {
         match *self.op(self.deferred(operand)?) {
-            Op::Binary { op: BinaryOp::Multiply, left: left @ Operand::Const(_), right, .. } => Some((right, left)),
+            Op::Binary {
+                op: BinaryOp::Multiply, left: left @ Operand::Const(_), right, ..
+            } => Some((right, left)),
             Op::Binary { op: BinaryOp::Multiply, left, right, .. } => Some((left, right)),
             _ => None,
         }
@@ -254,11 +261,22 @@ impl Lowerer<'_> {
 
     /// The factors, with the one that an accumulator holds on the left.
     fn hot_factors(&self, (left, right): (Arg, Arg), ty: Scalar) -> (Arg, Arg) {
-        if self.assembler.hot(right, ty) == Arg::Acc { (Arg::Acc, left) } else { (self.assembler.hot(left, ty), right) }
+        if self.assembler.hot(right, ty) == Arg::Acc {
+            (Arg::Acc, left)
+        } else {
+            (self.assembler.hot(left, ty), right)
+        }
     }
 
     /// Emits a sum and its product as one. False, with nothing emitted, if it has none.
-    fn with_product(&mut self, op: BinaryOp, ty: Primitive, dst: Arg, left: Operand, right: Operand) -> Lowering<bool> {
+    fn with_product(
+        &mut self,
+        op: BinaryOp,
+        ty: Primitive,
+        dst: Arg,
+        left: Operand,
+        right: Operand,
+    ) -> Lowering<bool> {
         let ((a, b), other) = match (self.product(left), self.product(right)) {
             _ if dst.kind() != SLOT => return Some(false),
             (_, Some(factors)) => (factors, left),
@@ -267,8 +285,10 @@ impl Lowerer<'_> {
         };
         let scalar = Scalar::Primitive(ty);
         let other = self.value(other, scalar, SLOT | IMM | FIELD)?;
-        let factors = (self.value(a, scalar, SLOT | FIELD)?, self.value(b, scalar, SLOT | IMM | FIELD)?);
-        let ((a, b), other) = (self.hot_factors(factors, scalar), self.assembler.hot(other, scalar));
+        let factors =
+            (self.value(a, scalar, SLOT | FIELD)?, self.value(b, scalar, SLOT | IMM | FIELD)?);
+        let ((a, b), other) =
+            (self.hot_factors(factors, scalar), self.assembler.hot(other, scalar));
         let form = by_type!(carrier(scalar) => T in [UInt32 => u32, Float => f32, Double => f64]
             by_type!(op => O in [BinaryOp::Add => n::Add, BinaryOp::Subtract => n::Subtract]
                 by_kind!(a => L in [Slot, Acc, Field] by_kind!(b => R in [Slot, Imm, Field]
@@ -318,7 +338,8 @@ impl Lowerer<'_> {
                 |load| matches!(self.op(load), Op::Load { place: loaded, .. } if *loaded == place),
             );
         if let Some((a, b)) = self.product(right).filter(|_| is_update && memory.kind() == FIELD) {
-            let factors = (self.value(a, scalar, SLOT | FIELD)?, self.value(b, scalar, SLOT | IMM | FIELD)?);
+            let factors =
+                (self.value(a, scalar, SLOT | FIELD)?, self.value(b, scalar, SLOT | IMM | FIELD)?);
             let (a, b) = self.hot_factors(factors, scalar);
             let form = by_type!(carrier(scalar) => T in [UInt32 => u32, Float => f32, Double => f64]
                 by_type!(op => O in [BinaryOp::Add => n::Add, BinaryOp::Subtract => n::Subtract]

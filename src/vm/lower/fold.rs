@@ -56,7 +56,13 @@ impl Folding {
             let (faults, is_pure) = effects(registry, &inst.op);
             let is_fixed = |local: Local| folding.usage[local.index()].is_fixed();
             let is_quiet = is_pure && inst.op.written().is_none_or(is_fixed);
-            folding.entries.push(Entry { user: index as u32, faults, site: inst.site, depth: 0, is_quiet });
+            folding.entries.push(Entry {
+                user: index as u32,
+                faults,
+                site: inst.site,
+                depth: 0,
+                is_quiet,
+            });
             if ownership.at[index].is_some() {
                 folding.absorb_into(index, registry, body);
             }
@@ -98,8 +104,8 @@ impl Folding {
                 _ => self.is_operand_of(registry, candidate, op),
             };
             if is_wanted && self.entries[index].depth < DEEPEST && self.can_wait(index, user) {
-let Entry { faults, site, depth, .. } = self.entries[index];
-self.entries[user].depth = self.entries[user].depth.max(depth + 1);
+                let Entry { faults, site, depth, .. } = self.entries[index];
+                self.entries[user].depth = self.entries[user].depth.max(depth + 1);
                 self.entries[index].user = user as u32;
                 self.entries[user].faults |= faults;
                 if faults != 0 {
@@ -141,8 +147,12 @@ self.entries[user].depth = self.entries[user].depth.max(depth + 1);
                 Op::Binary { op: inner, ty, .. } => match *user {
                     Op::Store { src, .. } => src == Operand::Local(result),
                     Op::Binary { op, ty: outer, right, .. } => {
-                        let joins = op == BinaryOp::Add || op == BinaryOp::Subtract && right == Operand::Local(result);
-                        joins && *inner == BinaryOp::Multiply && *ty == outer && (ty.is_real() || ty.size() == 4)
+                        let joins = op == BinaryOp::Add
+                            || op == BinaryOp::Subtract && right == Operand::Local(result);
+                        joins
+                            && *inner == BinaryOp::Multiply
+                            && *ty == outer
+                            && (ty.is_real() || ty.size() == 4)
                     }
                     _ => false,
                 },

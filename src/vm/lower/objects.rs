@@ -55,7 +55,9 @@ impl Lowerer<'_> {
 
     /// Emits a `Retain` and the `Replace` that consumes it as one, if that is what the two are.
     pub(super) fn assign(&mut self, first: usize, second: usize) -> Lowering<bool> {
-        let (&Op::Retain { dst, src }, &Op::Replace { place, src: stored }) = (self.op(first), self.op(second)) else {
+        let (&Op::Retain { dst, src }, &Op::Replace { place, src: stored }) =
+            (self.op(first), self.op(second))
+        else {
             return Some(false);
         };
         if stored != dst || !self.is_managed(dst) || !self.folding.usage[dst.index()].is_carrier() {
@@ -79,15 +81,28 @@ impl Lowerer<'_> {
         let (op, site) = (self.op(first), self.folding.site(first));
         let pointer = match op {
             Op::Load { dst, .. } => *dst,
-            Op::Call(call) if intrinsic(&self.program.registry, call) == Some(Intrinsic::Element)
-                && self.element_of(call)?.holding == Holding::Indirect => call.dst?,
+            Op::Call(call)
+                if intrinsic(&self.program.registry, call) == Some(Intrinsic::Element)
+                    && self.element_of(call)?.holding == Holding::Indirect =>
+            {
+                call.dst?
+            }
             _ => return Some(None),
         };
-        let check = (*self.op(second) == Op::CheckNull(Operand::Local(pointer)) && self.folding.site(second) == site).then_some(second);
-        let pin = check.map_or(Some(second), |check| self.following(check)).and_then(|index| match *self.op(index) {
-            Op::Retain { dst, src } if src == Operand::Local(pointer) && self.is_managed(dst) => Some((index, dst)),
-            _ => None,
-        });
+        let check = (*self.op(second) == Op::CheckNull(Operand::Local(pointer))
+            && self.folding.site(second) == site)
+            .then_some(second);
+        let pin =
+            check.map_or(Some(second), |check| self.following(check)).and_then(|index| match *self
+                .op(index)
+            {
+                Op::Retain { dst, src }
+                    if src == Operand::Local(pointer) && self.is_managed(dst) =>
+                {
+                    Some((index, dst))
+                }
+                _ => None,
+            });
         let Some(last) = pin.map(|(index, _)| index).or(check) else { return Some(None) };
         let (source, is_checked) = match op {
             Op::Call(call) => (self.element(call)?, true),
@@ -100,7 +115,11 @@ impl Lowerer<'_> {
             (Some(_), false) => form!(Pin<S, false>),
         })?;
         match pin {
-            Some((_, owner)) => self.assembler.emit_result(form, &[source, result, Arg::Slot(self.slot(owner))], POINTER),
+            Some((_, owner)) => self.assembler.emit_result(
+                form,
+                &[source, result, Arg::Slot(self.slot(owner))],
+                POINTER,
+            ),
             None => self.assembler.emit_result(form, &[source, result], POINTER),
         }
         Some(Some(last))
