@@ -33,7 +33,7 @@ static void testNullArguments(void) {
           !asFunction_GetDeclaration(NULL, 1, 1, 1));
     startBare();
     CHECK(asContext_Prepare(context, NULL) == asNO_FUNCTION &&
-          asContext_Execute(context) == asCONTEXT_NOT_PREPARED);
+          asContext_Execute(context) == asCONTEXT_NOT_PREPARED && said("neither prepared"));
     CHECK(asModule_AddScriptSection(module, "s", NULL, 0, 0) == asINVALID_ARG);
     CHECK(!asModule_GetFunctionByDecl(module, NULL) && !asEngine_GetTypeInfoById(engine, 123456));
     CHECK(registerFunction(NULL, NULL) == asINVALID_ARG && said("null"));
@@ -169,7 +169,20 @@ static void testLeakReport(void) {
     CHECK(asObject_Release(first) == 0 && asObject_Release(second) == 0);
 }
 
+static asIScriptFunction *heldFunction;
+
+static void testFunctionOutlivesEngine(void) {
+    startBare();
+    build("void kept() {}");
+    asFunction_AddRef(heldFunction = function("kept"));
+    asContext_Release(context);
+    context = NULL;
+    asEngine_ShutDownAndRelease(engine);
+    CHECK(said("'void kept()' outlived") && asFunction_Release(heldFunction) == 1);
+}
+
 int main(void) {
+    testFunctionOutlivesEngine();
     testGlobals();
     testNullArguments();
     testMemory();

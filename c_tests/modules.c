@@ -60,6 +60,8 @@ static void testImports(void) {
     asIScriptModule *other = asEngine_GetModule(engine, "other", asGM_ALWAYS_CREATE);
     OK(buildIn(other,
                "shared class Pair { int a = 4; } int twice(Pair@ p) { return 2 * p.a; } void wrong() {}"));
+    build("external shared class Pair; namespace inner { import void wrong() from 'other'; }");
+    OK(asModule_BindAllImportedFunctions(module));
     build("external shared class Pair; import int twice(Pair@) from 'other';");
     CHECK(type("Pair") == asModule_GetTypeInfoByName(other, "Pair"));
     CHECK(asModule_GetImportedFunctionCount(module) == 1 &&

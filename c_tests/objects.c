@@ -59,11 +59,11 @@ static Node *nodeMake(void) {
 
 static void nodeRelease(Node *node);
 
-static void nodeReleaseReferences(Node *node, asIScriptEngine *owner) {
+static void nodeReleaseReferences(Node *node, asIScriptEngine *collector) {
     Node *next = node->next;
     node->next = NULL;
     if (next) nodeRelease(next);
-    asEngine_ForwardGCReleaseReferences(owner, &node->link, asEngine_GetTypeInfoByName(owner, "ref"));
+    asEngine_ForwardGCReleaseReferences(collector, &node->link, asEngine_GetTypeInfoByName(collector, "ref"));
     asVariant_Clear(&node->payload);
 }
 
@@ -74,9 +74,9 @@ static void nodeRelease(Node *node) {
     living--, free(node);
 }
 
-static void nodeEnumerate(Node *node, asIScriptEngine *owner) {
-    asEngine_GCEnumCallback(owner, node->next);
-    asEngine_ForwardGCEnumReferences(owner, &node->link, asEngine_GetTypeInfoByName(owner, "ref"));
+static void nodeEnumerate(Node *node, asIScriptEngine *collector) {
+    asEngine_GCEnumCallback(collector, node->next);
+    asEngine_ForwardGCEnumReferences(collector, &node->link, asEngine_GetTypeInfoByName(collector, "ref"));
     asVariant_EnumReferences(&node->payload);
 }
 
@@ -126,7 +126,23 @@ static void testCollector(void) {
     finish();
 }
 
+static asIScriptObject *owner;
+
+static void spyConstruct(int *spy) { *spy = 0; }
+static void spyDestruct(int *spy) { CHECK(*spy == 0 && asObject_AddRef(owner) == 2 && asObject_Release(owner) == 1); }
+
+static void testMemberUsesItsDyingOwner(void) {
+    startBare();
+    OK(asEngine_RegisterObjectType(engine, "Spy", sizeof(int), asOBJ_VALUE));
+    OK(registerBehaviour("Spy", asBEHAVE_CONSTRUCT, "void f()", asFUNCTION(spyConstruct)));
+    OK(registerBehaviour("Spy", asBEHAVE_DESTRUCT, "void f()", asFUNCTION(spyDestruct)));
+    build("class Owner { Spy spy; }");
+    CHECK(asObject_Release(owner = asEngine_CreateScriptObject(engine, type("Owner"))) == 0);
+    finish();
+}
+
 int main(void) {
+    testMemberUsesItsDyingOwner();
     testScriptObjects();
     testCollector();
     return 0;

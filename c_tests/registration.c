@@ -49,7 +49,7 @@ static void testSimpleKinds(void) {
     CHECK(asEngine_GetGlobalPropertyIndexByName(engine, "score") == asNO_GLOBAL_VAR);
     OK(asEngine_GetGlobalPropertyByIndex(engine, 0, &name, &space, &id, &isConst, &group, &address, &mask));
     CHECK(!strcmp(name, "score") && !strcmp(space, "game::rules") && id == asTYPEID_INT32 && isConst &&
-          !group && address == &score && mask == 1);
+          !group && address == &score && mask == 0xFFFFFFFF);
     finish();
 }
 
@@ -57,7 +57,7 @@ static void testGroupsAndMasks(void) {
     start();
     OK(asEngine_BeginConfigGroup(engine, "extra"));
     CHECK(asEngine_BeginConfigGroup(engine, "inner") == asNOT_SUPPORTED &&
-          asEngine_SetDefaultAccessMask(engine, 2) == 1);
+          asEngine_SetDefaultAccessMask(engine, 2) == 0xFFFFFFFF);
     OK(asEngine_RegisterObjectType(engine, "Token", 4, asOBJ_VALUE | asOBJ_POD));
     asIScriptFunction *registered =
         asEngine_GetFunctionById(engine, registerFunction("int seven()", asFUNCTION(seven)));
@@ -188,6 +188,15 @@ static void testRefusals(void) {
     CHECK(registerFunction("void expect(bool)", any) == asALREADY_REGISTERED && said("exists"));
     CHECK(registerFunction("void Counted()", any) == asNAME_TAKEN && said("Counted"));
     CHECK(registerFunction("void f(Opaque)", any) == asNOT_SUPPORTED && said("ALLFLOATS"));
+    CHECK(registerFunction("void f(Counted)", any) == asINVALID_DECLARATION && said("by value"));
+    CHECK(asEngine_RegisterObjectProperty(engine, "Opaque", "int far", 1 << 20, 0, false) == asINVALID_ARG && said("outside"));
+    OK(registerMethod("Opaque", "void opAssign(const Opaque &in)", any));
+    OK(registerMethod("Counted", "void opAssign(const Counted &in)", any));
+    CHECK(registerMethod("Counted", "void opAssign(const Counted &)", any) == asALREADY_REGISTERED && said("copies"));
+    OK(asEngine_RegisterObjectType(engine, "holder<class T>", 0, asOBJ_REF | asOBJ_NOCOUNT | asOBJ_TEMPLATE));
+    OK(registerMethod("holder<T>", "void set(T@)", any));
+    CHECK(type("holder<Counted>") && !type("holder<int>"));
+    CHECK(asEngine_RegisterObjectProperty(engine, "holder<T>", "T item", 0, 0, false) == asINVALID_DECLARATION && said("accessors"));
     CHECK(registerFunction("void f(int ...)", any) == asNOT_SUPPORTED && said("asCALL_GENERIC"));
     CHECK(registerFunction("void get_x() property", any) == asINVALID_DECLARATION && said("getter"));
     CHECK(asEngine_RegisterGlobalFunction(engine, "void f()", any, asCALL_THISCALL_ASGLOBAL, NULL) ==

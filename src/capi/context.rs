@@ -42,6 +42,11 @@ pub(super) fn attempt<R: super::boundary::Status>(
     status(context, |context| Ok(work(context).map_or_else(|misuse| misuse as c_int, R::status)))
 }
 
+#[cold]
+pub(super) fn complain(context: &Context, message: &str) {
+    Engine::of(context.runtime()).error(message);
+}
+
 #[inline(always)]
 fn set_primitive(context: Option<&Context>, index: u32, size: u8, bits: u64) -> c_int {
     attempt(context, |context| context.set_arg_primitive(index, size, bits))
@@ -118,7 +123,11 @@ pub extern "C" fn asContext_Unprepare(context: Option<&Context>) -> c_int {
 /// Runs the prepared call, or goes on with a suspended one. Returns one of asEContextState.
 #[unsafe(no_mangle)]
 pub extern "C" fn asContext_Execute(context: Option<&Context>) -> c_int {
-    attempt(context, |context| context.execute().map(|state| state as c_int))
+    attempt(context, |context| {
+        context.execute().map(|state| state as c_int).inspect_err(|_| {
+            complain(context, "Execute failed: the context is neither prepared nor suspended")
+        })
+    })
 }
 
 /// Ends the execution soon. Another thread may call it.

@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_int, c_void};
 
 use super::boundary::{answer, optional_name, put, status, value};
-use super::context::attempt;
+use super::context::{attempt, complain};
 use super::function::{modifiers, variable_declaration};
 use crate::engine::Code;
 use crate::runtime::{Callable, Class, FunctionRef};
@@ -161,7 +161,11 @@ pub extern "C" fn asContext_StartDeserialization(context: Option<&Context>) -> c
 /// Ends that, and leaves the context suspended.
 #[unsafe(no_mangle)]
 pub extern "C" fn asContext_FinishDeserialization(context: Option<&Context>) -> c_int {
-    attempt(context, Context::finish_deserialization)
+    attempt(context, |context| {
+        context.finish_deserialization().inspect_err(|_| {
+            complain(context, "FinishDeserialization failed: no call has been restored")
+        })
+    })
 }
 
 /// Restores the next call, outermost first. asContext_SetCallStateRegisters follows.

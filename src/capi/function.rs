@@ -423,7 +423,7 @@ pub extern "C" fn asFunction_FindNextLineWithCode(
     })
 }
 
-/// Where a script function is declared. The function owns the text.
+/// Where a script function is declared; asNOT_SUPPORTED for any other, also a virtual one. The function owns the text.
 #[unsafe(no_mangle)]
 pub extern "C" fn asFunction_GetDeclaredAt(
     function: Option<&Callable>,
@@ -432,11 +432,12 @@ pub extern "C" fn asFunction_GetDeclaredAt(
     outColumn: Option<&mut c_int>,
 ) -> c_int {
     status(function, |function| {
-        let location = function.target.decl.location.as_ref();
+        let is_script = function.target.dispatch == Dispatch::Script;
+        let location = function.target.decl.location.as_ref().filter(|_| is_script);
         put(outSection, optional_name(location.map(|location| &location.section)));
         put(outRow, location.map_or(0, |location| location.position.row));
         put(outColumn, location.map_or(0, |location| location.position.column));
-        if function.target.decl.kind == FuncKind::Script { Ok(()) } else { Err(Code::NotSupported) }
+        if is_script { Ok(()) } else { Err(Code::NotSupported) }
     })
 }
 

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int, c_void};
 
 use super::boundary::{CText, answer, put, required, status, temporary, value};
 use super::engine::{function_of, group_name, type_info};
-use crate::engine::{BehaviourKind, Code, Engine, Module};
+use crate::engine::{BehaviourKind, Code, Engine, Module, Property};
 use crate::runtime::{Callable, Class};
 use crate::types::*;
 
@@ -47,15 +47,29 @@ fn methods<'a>(registry: &'a Registry, decl: &'a TypeDecl) -> impl Iterator<Item
     decl.methods.iter().copied().filter(|id| !registry[*id].generated)
 }
 
-fn behaviours(decl: &TypeDecl) -> impl Iterator<Item = (BehaviourKind, FuncId)> + '_ {
-    let unused = if decl.is_value_type() {
-        BehaviourKind::ListFactory
-    } else {
-        BehaviourKind::ListConstruct
+/// The destructor, the counting and the collector's behaviours, and then the constructors.
+fn behaviours(class: &Class) -> Vec<(BehaviourKind, FuncId)> {
+    let is_built_in = |_: &Registry, decl: &TypeDecl| {
+        Some(decl.kind == TypeKind::Class || decl.flags.contains(TypeFlags::MANAGED))
     };
-    let kinds = BehaviourKind::ALL.into_iter().filter(move |kind| *kind != unused);
-    let singles = kinds.filter_map(|kind| Some((kind, decl.behaviours.get(kind.single()?)?)));
-    singles.chain(decl.behaviours.constructors.iter().map(|id| (BehaviourKind::Construct, *id)))
+    let built_in = if with_decl(class, is_built_in) == Some(true) {
+        engine_of(class).object_behaviours()
+    } else {
+        &[]
+    };
+    let list = |_: &Registry, decl: &TypeDecl| {
+        let unused = if decl.is_value_type() {
+            BehaviourKind::ListFactory
+        } else {
+            BehaviourKind::ListConstruct
+        };
+        let kinds = BehaviourKind::ALL.into_iter().filter(|kind| *kind != unused);
+        let singles = kinds.filter_map(|kind| Some((kind, decl.behaviours.get(kind.single()?)?)));
+        let constructors =
+            decl.behaviours.constructors.iter().map(|id| (BehaviourKind::Construct, *id));
+        Some(singles.chain(built_in.iter().copied()).chain(constructors).collect())
+    };
+    with_decl(class, list).unwrap_or_default()
 }
 
 /// The type's engine.
@@ -131,7 +145,19 @@ pub extern "C" fn asTypeInfo_DerivesFrom(info: Option<&Class>, other: Option<&Cl
 /// The asOBJ_ flags.
 #[unsafe(no_mangle)]
 pub extern "C" fn asTypeInfo_GetFlags(info: Option<&Class>) -> u64 {
-    declared(info, |_, decl| (decl.flags - TypeFlags::MANAGED - TypeFlags::RELOCATABLE).bits())
+    value(info, |class| {
+        let (kind, mut flags) = declared(info, |_, decl| (decl.kind, decl.flags));
+        // The host's containers go by this to learn whether they need the collector.
+        let may_be_in_cycle = match kind {
+            TypeKind::Class => {
+                class.shape().collectable
+                    && !engine_of(class).config().is_on(Property::DisableScriptClassGc)
+            }
+            _ => matches!(kind, TypeKind::Funcdef(_)),
+        };
+        flags.set(TypeFlags::GC, may_be_in_cycle || flags.contains(TypeFlags::GC));
+        (flags - TypeFlags::MANAGED - TypeFlags::RELOCATABLE).bits()
+    })
 }
 
 /// The bytes that an object takes.
@@ -343,7 +369,7 @@ pub extern "C" fn asTypeInfo_GetPropertyDeclaration(
 /// The number of behaviours, with the constructors but without the factories.
 #[unsafe(no_mangle)]
 pub extern "C" fn asTypeInfo_GetBehaviourCount(info: Option<&Class>) -> u32 {
-    declared(info, |_, decl| behaviours(decl).count() as u32)
+    value(info, |class| behaviours(class).len() as u32)
 }
 
 /// One of them. `outBehaviour` gets one of asEBehaviours.
@@ -354,7 +380,7 @@ pub extern "C" fn asTypeInfo_GetBehaviourByIndex(
     outBehaviour: Option<&mut c_int>,
 ) -> *mut Callable {
     member(info, false, |class| {
-        let (kind, id) = with_decl(class, |_, decl| behaviours(decl).nth(index as usize))?;
+        let (kind, id) = *behaviours(class).get(index as usize)?;
         put(outBehaviour, kind as c_int);
         Some(id)
     })

@@ -139,18 +139,18 @@ impl Engine {
                 "a list factory or list constructor, and nothing else, ends with a pattern: '{repeat T}'",
             )?;
             let decl = as_behaviour(registry, owner, kind, decl)?;
-            let is_taken = match kind.single() {
-                Some(behaviour) => registry[owner].behaviours.get(behaviour).is_some(),
-                None => registry.makers(owner).iter().any(|id| registry[*id].clashes_with(&decl)),
-            };
+            let is_taken = kind.single().is_some_and(|one| registry[owner].behaviours.get(one).is_some());
             Code::AlreadyRegistered.unless(!is_taken, "the type has this behaviour")?;
+            // A second constructor or factory with the same parameters takes the place of the first.
+            let replaced = registry.makers(owner).iter().position(|id| registry[*id].clashes_with(&decl));
 
             let id = config.add_native(program, decl, code)?;
             let behaviours = &mut program.registry[owner].behaviours;
-            match kind.single() {
-                Some(behaviour) => behaviours.others.push((behaviour, id)),
-                None if kind == BehaviourKind::Factory => behaviours.factories.push(id),
-                None => behaviours.constructors.push(id),
+            let makers = if kind == BehaviourKind::Factory { &mut behaviours.factories } else { &mut behaviours.constructors };
+            match (kind.single(), replaced) {
+                (Some(behaviour), _) => behaviours.others.push((behaviour, id)),
+                (None, Some(index)) => makers[index] = id,
+                (None, None) => makers.push(id),
             }
             behaviours.list_pattern = list_pattern.map(Arc::new).or(behaviours.list_pattern.take());
             program.behaviours_changed(owner);

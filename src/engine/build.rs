@@ -34,6 +34,7 @@ impl Engine {
         let (class, callback) = {
             let mut program = self.program();
             let template = program.registry[id].template.unwrap_or(id);
+            check_members(&program.registry, template, id)?;
             let callback = program.registry[template].behaviours.get(Behaviour::TemplateCallback);
             let Some(callback) = callback else { return Ok(()) };
             (program.class(id), program.function(callback))
@@ -210,6 +211,30 @@ impl Module {
         }
         outcome
     }
+}
+
+/// A template's `T@` needs an argument that has handles, and so does its `T&inout`.
+fn check_members(registry: &Registry, template: TypeId, instance: TypeId) -> Result<(), String> {
+    let pairs = registry[template].type_args.iter().zip(&registry[instance].type_args);
+    let has_no_handles = |arg: &Type| {
+        !registry[arg.id].has_handles() && !registry[arg.id].flags.contains(TypeFlags::ASHANDLE)
+    };
+    for (param, arg) in pairs.filter(|(_, arg)| has_no_handles(arg)) {
+        let needs_handles = |ty: Type, mode| {
+            ty.id == param.id
+                && (ty.handle || mode == RefMode::InOut && !registry.options.unsafe_references)
+        };
+        let is_impossible = |method: &&FuncId| {
+            let signature = &registry[**method].signature;
+            needs_handles(signature.result, RefMode::Value)
+                || signature.params.iter().any(|p| needs_handles(p.ty, p.mode))
+        };
+        if let Some(method) = registry[template].methods.iter().find(is_impossible) {
+            let (method, arg) = (registry.show_function(&registry[*method]), registry.show(*arg));
+            return Err(format!("'{method}' needs a type that has handles, and '{arg}' has none"));
+        }
+    }
+    Ok(())
 }
 
 fn is_empty(program: &Program, unit: UnitId, output: &Output) -> bool {

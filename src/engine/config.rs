@@ -41,7 +41,7 @@ impl Default for Config {
             typedefs: Vec::new(),
             groups: vec![None],
             namespace: NamespaceId::GLOBAL,
-            origin: Origin { unit: None, group: 0, access_mask: 1 },
+            origin: Origin::default(),
             syntax: syntax::Options::default(),
             properties: properties::defaults(),
             is_invalid: false,

@@ -129,24 +129,21 @@ impl Reader<'_> {
 
     pub fn property(&mut self, text: &str) -> Checked<ReadProperty> {
         parse!(self, text, host_property => written);
+        let qualifier = self.qualifier(&written.path)?;
+        self.enter(qualifier);
         let ty = self.resolve(|resolver| resolver.ty(&written.ty))?;
         if ty.is_void() || ty.id == TypeId::ANY {
             let message = "a property needs a type that has values".into();
             return Err(ResolveError { span: written.ty.span, message, note: None }.into());
         }
-        let (name, qualifier) =
-            (written.path.last().name.text.into(), self.qualifier(&written.path)?);
+        let name = written.path.last().name.text.into();
         Ok(ReadProperty { name, qualifier, ty, is_reference: written.is_reference })
     }
 
     pub fn function(&mut self, text: &str) -> Checked<ReadFunction> {
         parse!(self, text, host_function => HostFunction { function, path, list_pattern });
         let qualifier = self.qualifier(&path)?;
-        match qualifier {
-            Qualifier::Type(owner) => self.scope.owner = Some(owner),
-            Qualifier::Namespace(namespace) => self.scope.usings.push(namespace),
-            Qualifier::None => {}
-        }
+        self.enter(qualifier);
         let names = function.type_params.iter().map(|param| param.text.into());
         let type_args: Vec<Type> = names.map(|name| type_parameter(self.registry, name)).collect();
         self.scope.type_params = type_args.iter().map(|param| param.id).collect();
@@ -162,6 +159,15 @@ impl Reader<'_> {
             ..FuncDecl::default()
         };
         Ok(ReadFunction { decl, qualifier, list_pattern })
+    }
+
+    /// The types in a declaration may be named as from where its name lies.
+    fn enter(&mut self, qualifier: Qualifier) {
+        match qualifier {
+            Qualifier::Type(owner) => self.scope.owner = Some(owner),
+            Qualifier::Namespace(namespace) => self.scope.usings.push(namespace),
+            Qualifier::None => {}
+        }
     }
 
     fn qualifier(&mut self, path: &ast::Path) -> Checked<Qualifier> {

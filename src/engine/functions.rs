@@ -90,8 +90,10 @@ impl Config {
 
 fn check_accessor(registry: &Registry, decl: &FuncDecl, same_name: Lookup) -> Checked {
     let name = decl.property_name().unwrap_or_default();
-    let is_other_thing =
-        |symbol: &Symbol| !matches!(symbol, Symbol::Accessor(_) | Symbol::EnumValue(..));
+    // As in scripts, a member and a property may share a name.
+    let is_other_thing = |symbol: &Symbol| {
+        !matches!(symbol, Symbol::Accessor(_) | Symbol::EnumValue(..) | Symbol::Field(_))
+    };
     if name != "opIndex" && same_name.iter().any(is_other_thing) {
         return name_taken(name);
     }
@@ -109,8 +111,8 @@ fn check_native_signature(registry: &Registry, decl: &FuncDecl) -> Checked {
     for ty in by_value.map(|param| param.ty).chain(result).filter(|ty| !ty.handle) {
         let passed = &registry[ty.id];
         invalid(
-            !passed.flags.contains(TypeFlags::NOHANDLE),
-            "a type with asOBJ_NOHANDLE cannot be passed by value",
+            !passed.is_reference_type(),
+            "a reference type cannot be passed by value: use a handle or a reference",
         )?;
         Code::NotSupported.unless(
             passed.kind != TypeKind::Parameter || decl.type_args.contains(&Type::new(ty.id)),
@@ -143,6 +145,10 @@ impl Engine {
             Code::InvalidArgument.unless(is_object, "only an object type has native methods")?;
             let decl = config.read_function(&mut program.registry, Some(owner), text)?;
             let is_assignment = &*decl.name == "opAssign";
+            let copies = matches!(decl.params(), [p] if p.ty.id == owner && p.ty.is_const && !p.ty.handle && p.mode != RefMode::Value);
+            let existing = program.registry.copy_assignment(owner).map(|id| &program.registry[id]);
+            let is_second = existing.is_some_and(|other| other.params()[0].ty.is_const && other.is_const() == decl.is_const());
+            Code::AlreadyRegistered.unless(!(is_assignment && copies && is_second), "it has an opAssign that copies")?;
             let id = config.add_native(program, decl, code)?;
             program.registry.attach_method(owner, id);
             if is_assignment {

@@ -16,6 +16,7 @@ mod groups;
 mod lookup;
 mod messages;
 mod module;
+mod object_behaviours;
 mod objects;
 mod properties;
 mod saved;
@@ -34,7 +35,9 @@ pub use messages::MessageInfo;
 pub use module::Module;
 pub use properties::Property;
 
+use crate::diagnostics::Severity;
 use crate::runtime::{Program, Runtime, UserData};
+use crate::types::FuncId;
 use crate::vm;
 
 /// Its address is the host's `asIScriptEngine*`.
@@ -45,6 +48,7 @@ pub struct Engine {
     modules: Mutex<Vec<*mut Module>>,
     is_building: AtomicBool,
     is_shut_down: AtomicBool,
+    object_behaviours: OnceLock<Vec<(BehaviourKind, FuncId)>>,
     pub user_data: UserData,
     /// What the standard library knows of this engine.
     pub library: OnceLock<Box<dyn Any + Send + Sync>>,
@@ -71,6 +75,7 @@ impl Engine {
             modules: Mutex::default(),
             is_building: false.into(),
             is_shut_down: false.into(),
+            object_behaviours: OnceLock::new(),
             user_data: UserData::default(),
             library: OnceLock::new(),
             runtime: Runtime::new(callbacks::SERVICES),
@@ -151,9 +156,18 @@ impl Engine {
                 "{count} {objects} of type '{name}' outlived the engine: release before shutting down"
             ));
         }
-        if !leaks.is_empty() {
+        // Objects hold their code, so only without them is it the host that does.
+        let held = if leaks.is_empty() { self.runtime.held_declarations() } else { Vec::new() };
+        for declaration in &held {
+            let message = format!(
+                "a reference to '{declaration}' outlived the engine: release before shutting down"
+            );
+            self.write_message("", Default::default(), Severity::Warning, &message);
+        }
+        let has_leaked = !leaks.is_empty() || !held.is_empty();
+        if has_leaked {
             self.set_message_callback(None);
         }
-        !leaks.is_empty()
+        has_leaked
     }
 }

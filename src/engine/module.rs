@@ -227,16 +227,18 @@ impl Module {
         let find = |import: &FuncDecl| {
             let FuncKind::Imported(from) = &import.kind else { return None };
             let (source, mut program) = (engine.find_module(from)?.state(), engine.program());
-            let id = source.scope.symbols.get(import.namespace, &import.name).find_map(|symbol| {
-                match symbol {
-                    Symbol::Function(id) => {
-                        let decl = &program.registry[id];
-                        (decl.kind == FuncKind::Script && decl.signature.same_as(&import.signature))
-                            .then_some(id)
-                    }
-                    _ => None,
-                }
+            let registry = &program.registry;
+            let levels = std::iter::successors(Some(import.namespace), |level| {
+                registry.parent_namespace(*level)
             });
+            let id = levels
+                .flat_map(|level| source.scope.symbols.get(level, &import.name))
+                .find_map(|symbol| {
+                    let Symbol::Function(id) = symbol else { return None };
+                    let decl = &registry[id];
+                    (decl.kind == FuncKind::Script && decl.signature.same_as(&import.signature))
+                        .then_some(id)
+                });
             id.map(|id| program.function(id))
         };
         let mut outcome = Ok(());

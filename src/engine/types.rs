@@ -12,6 +12,9 @@ const APP_CLASS: u64 = 1 << 8;
 /// Those that describe a class further.
 const APP_CLASS_DETAILS: u64 = 0xF << 9 | 1 << 16 | 1 << 17 | 1 << 19 | 1 << 31 | 1 << 32;
 
+/// The size that a reference type, which registers none, is taken not to reach.
+const LARGEST_OBJECT: u32 = 1 << 26;
+
 fn check_flags(flags: TypeFlags, size: i32, options: &LanguageOptions) -> Checked {
     use TypeFlags as F;
     let invalid = |holds, reason| Code::InvalidArgument.unless(holds, reason);
@@ -268,6 +271,16 @@ impl Engine {
             let property = config.reader(registry, Some(owner)).property(text)?;
             check_property(registry, &property)?;
             let ReadProperty { name, ty, is_reference: indirect, .. } = property;
+            Code::InvalidDeclaration.unless(
+                registry[ty.id].kind != TypeKind::Parameter || ty.handle || indirect,
+                "the size of a template's parameter varies: register accessors for it",
+            )?;
+            let size =
+                if registry[owner].is_value_type() { registry[owner].size } else { LARGEST_OBJECT };
+            Code::InvalidArgument.unless(
+                place.offset.unsigned_abs() < size.max(i16::MAX as u32),
+                "the offset is outside the object; asOFFSET does not work on a C++ reference",
+            )?;
             if registry[owner].members.members(&name).any(|s| excludes_property(registry, s)) {
                 return name_taken(&name);
             }

@@ -294,7 +294,10 @@ fn fitting_thunk(
             (arguments.is_empty() && result == Slot::Primitive(Primitive::Void)).then_some(thunk)
         );
     }
-    if cpp_params.len() != arguments.len() {
+    // A function that has no use for its object may leave that last parameter out.
+    let omits_object =
+        matches!(arguments.last(), Some((THIS_SLOT, _))) && cpp_params.len() + 1 == arguments.len();
+    if cpp_params.len() != arguments.len() && !omits_object {
         return Err(Refusal::Mismatch(format!(
             "the C++ function takes {} parameters, but this declaration and calling convention pass {}",
             cpp_params.len(),

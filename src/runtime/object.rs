@@ -218,9 +218,13 @@ unsafe fn finish(object: *mut Header) {
         if let Some(finalize) = class.hooks.finalize {
             finalize(object.cast());
         }
+        // A host's member may know its owner, and use it while it is destroyed.
+        (*object).refs.set(1);
         for field in shape.fields.iter().rev().filter(|f| f.stored.holding != Holding::Plain) {
             field.stored.clear_variable(object.byte_add(field.offset as usize).cast());
         }
-        class.free_object(object);
+        if (*object).refs.decrement() == 0 {
+            class.free_object(object);
+        }
     }
 }

@@ -169,6 +169,20 @@ impl Runtime {
         twins.into_iter().for_each(|twin| self.let_go(twin));
     }
 
+    /// The declarations of the script functions and types that the host still holds.
+    pub fn held_declarations(&self) -> Vec<String> {
+        let program = self.lock();
+        let (registry, units) =
+            (&program.registry, program.abandoned.iter().map(|unit| &program.registry[*unit]));
+        let is_held =
+            |id: &&TypeId| program.existing_class(**id).is_some_and(|class| class.refs.get() > 0);
+        let types = units.clone().flat_map(|unit| &unit.types).filter(is_held);
+        let functions =
+            units.flat_map(|unit| &unit.functions).filter(|id| program.is_function_in_use(**id));
+        let functions = functions.map(|id| registry.show_function(&registry[*id]));
+        functions.chain(types.map(|id| registry.show(Type::new(*id)))).collect()
+    }
+
     /// The types that still have objects, each with their number. If the host holds any, the runtime
     /// must be leaked and not dropped.
     pub fn live_objects(&self) -> Vec<(String, usize)> {

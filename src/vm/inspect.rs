@@ -10,7 +10,7 @@ use super::stack::Frame;
 use super::{Context, Misuse, State};
 use crate::diagnostics::Position;
 use crate::ir::{Local, SiteId};
-use crate::runtime::{ClassRef, FunctionRef, THIS_SLOT};
+use crate::runtime::{ClassRef, Dispatch, FunctionRef, THIS_SLOT};
 use crate::types::{Name, RefMode, Type};
 
 /// A place in a script. Row 0 and no section stand for code that has none.
@@ -136,9 +136,16 @@ impl Context {
                 let section = frame.code.sections.get(site.section as usize).cloned();
                 Location { section, position: site.position }
             }),
-            Level::Frameless(function) => (function.decl.location.clone())
-                .map(|at| Location { section: Some(at.section), position: at.position }),
-            Level::Pushed(..) => None,
+            Level::Frameless(function) if function.dispatch == Dispatch::Script => {
+                let body = self.runtime().lock().body(function.id).unwrap_or_default();
+                let first =
+                    body.code.iter().find(|inst| matches!(inst.op, crate::ir::Op::Statement));
+                first.and_then(|inst| body.sites.get(inst.site.0 as usize)).map(|site| Location {
+                    section: body.sections.get(site.section as usize).cloned(),
+                    position: site.position,
+                })
+            }
+            Level::Frameless(_) | Level::Pushed(..) => None,
         }
         .unwrap_or_default()
     }
