@@ -52,6 +52,8 @@ bool holds(const std::string &condition) {
 
 CScriptHandle passHandle(CScriptHandle handle) { return handle; }
 Complex conjugate(Complex number) { return Complex(number.r, -number.i); }
+void setReal(Complex &number, float real) { number.r = real; }
+int answer(int scale) { return 42 * scale; }
 CDateTime tomorrow(const CDateTime &moment) { return moment + 86400; }
 
 const char *const SCRIPT = R"(
@@ -108,7 +110,8 @@ void testDictionariesAndBoxes() {
 
 void testValuesAndFiles() {
     CHECK(holds("conjugate(complex(1, 2)).i == -2 && tomorrow(datetime(2023, 12, 31)).year == 2024"));
-    CDateTime moment(2023, 2, 1, 0, 0, 0);
+    CHECK(holds("(complex(1, 2) = 5.0f) == complex(5, 2) && complex().answer(2) == 84"));
+ CDateTime moment(2023, 2, 1, 0, 0, 0);
     CHECK(!moment.setDate(2023, 2, 30) && moment.setTime(23, 59, 59) && (moment + 1).getDay() == 2);
 
     CScriptFile *file = global<CScriptFile *>("opened") = new CScriptFile();
@@ -181,6 +184,10 @@ int main() {
     engine->RegisterGlobalFunction("complex conjugate(complex)", asFUNCTION(conjugate), asCALL_CDECL);
     engine->RegisterGlobalFunction("datetime tomorrow(const datetime &in)", asFUNCTION(tomorrow),
                                    asCALL_CDECL);
+
+    // Two harmless differences: an assignment that returns nothing, and a method that omits its object.
+    engine->RegisterObjectMethod("complex", "complex &opAssign(float)", asFUNCTION(setReal), asCALL_CDECL_OBJFIRST);
+    engine->RegisterObjectMethod("complex", "int answer(int)", asFUNCTION(answer), asCALL_CDECL_OBJLAST);
 
     std::ofstream("main.as") << "#include \"part.as\"\n";
     std::ofstream("part.as") << SCRIPT;

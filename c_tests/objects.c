@@ -141,7 +141,16 @@ static void testMemberUsesItsDyingOwner(void) {
     finish();
 }
 
+static void testEndlessDestructors(void) {
+    startBare();
+    build("class Phoenix { ~Phoenix() { Phoenix next; } }");
+    RUN("Phoenix first;");
+    CHECK(said("without end"));
+    finish();
+}
+
 int main(void) {
+    testEndlessDestructors();
     testMemberUsesItsDyingOwner();
     testScriptObjects();
     testCollector();

@@ -31,7 +31,7 @@ static void testSimpleKinds(void) {
           asTypeInfo_GetTypeId(asEngine_GetEnumByIndex(engine, 0)) == enumId);
     CHECK(asEngine_GetSizeOfPrimitiveType(engine, enumId) == 1 &&
           asEngine_GetTypeIdByDecl(engine, "game::rules::Team") == enumId);
-    SAME(asEngine_GetTypeDeclaration(engine, enumId, true), "game::rules::Team");
+    SAME(asEngine_GetTypeDeclaration(engine, enumId, false), "game::rules::Team");
     CHECK(asEngine_GetTypedefCount(engine) == 1 &&
           asTypeInfo_GetTypedefTypeId(asEngine_GetTypedefByIndex(engine, 0)) == asTYPEID_DOUBLE);
     CHECK(asEngine_GetFuncdefCount(engine) == 1 &&
@@ -61,6 +61,7 @@ static void testGroupsAndMasks(void) {
     OK(asEngine_RegisterObjectType(engine, "Token", 4, asOBJ_VALUE | asOBJ_POD));
     asIScriptFunction *registered =
         asEngine_GetFunctionById(engine, registerFunction("int seven()", asFUNCTION(seven)));
+    OK(registerMethod("any", "int seven()", asFUNCTION(seven)));
     CHECK(asEngine_EndConfigGroup(engine) == 0 && asEngine_EndConfigGroup(engine) == asERROR);
     SAME(asFunction_GetConfigGroup(registered), "extra");
     SAME(asTypeInfo_GetConfigGroup(type("Token")), "extra");
@@ -74,8 +75,8 @@ static void testGroupsAndMasks(void) {
     build("void unrelated() {}");
     OK(asEngine_RemoveConfigGroup(engine, "extra"));
     CHECK(!type("Token") && buildIn(module, script) == asERROR && said("Token"));
-    OK(registerFunction("int seven()", asFUNCTION(seven)));
-    finish();
+    RUN("expect(any().seven() == 7);");
+ OK(registerFunction("int seven()", asFUNCTION(seven))); finish();
 }
 
 /* A template whose objects know their element's size, and sum a list of ints. */

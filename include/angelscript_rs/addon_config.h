@@ -71,7 +71,11 @@ private:
     }
 
     std::ostream &line(asITypeInfo *type) { return line(type->GetNamespace(), type->GetAccessMask()); }
-    std::string name(asITypeInfo *type) { return quoted(engine->GetTypeDeclaration(type->GetTypeId())); }
+    // Without its namespace, which has a line of its own.
+    std::string name(asITypeInfo *type) {
+        const std::string whole = engine->GetTypeDeclaration(type->GetTypeId(), true), space = type->GetNamespace();
+        return quoted(whole.substr(space.empty() ? 0 : space.size() + 2));
+    }
 
     void writeTypes() {
         for (asUINT index = 0; index < engine->GetEnumCount(); index++) {

@@ -423,7 +423,7 @@ pub extern "C" fn asEngine_GetTypeIdByDecl(engine: Option<&Engine>, declaration:
     })
 }
 
-/// How scripts write the type. The text is temporary.
+/// How scripts in the default namespace write the type. The text is temporary.
 #[unsafe(no_mangle)]
 pub extern "C" fn asEngine_GetTypeDeclaration(
     engine: Option<&Engine>,
@@ -431,10 +431,13 @@ pub extern "C" fn asEngine_GetTypeDeclaration(
     includeNamespace: bool,
 ) -> *const c_char {
     answer(engine, |engine| {
+        let home = Some(engine.config().namespace);
         let registry = &engine.program().registry;
-        Some(temporary(
-            registry.type_declaration(registry.type_of_public_id(typeId)?, includeNamespace),
-        ))
+        Some(temporary(registry.type_declaration_in(
+            home,
+            registry.type_of_public_id(typeId)?,
+            includeNamespace,
+        )))
     })
 }
 

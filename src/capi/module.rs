@@ -247,7 +247,10 @@ pub extern "C" fn asModule_GetGlobalVarDeclaration(
             if includeNamespace { decl.namespace } else { Default::default() },
             &decl.name,
         );
-        Some(temporary(format!("{} {name}", registry.type_declaration(decl.ty, includeNamespace))))
+        Some(temporary(format!(
+            "{} {name}",
+            registry.type_declaration_in(Some(decl.namespace), decl.ty, includeNamespace)
+        )))
     })
 }
 

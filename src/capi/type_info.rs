@@ -357,7 +357,11 @@ pub extern "C" fn asTypeInfo_GetPropertyDeclaration(
         let reference = if field.indirect && field.host.is_some() { "&" } else { "" };
         temporary(format!(
             "{access}{}{reference} {}",
-            registry.type_declaration(field.ty, includeNamespace),
+            registry.type_declaration_in(
+                Some(registry[field.owner].namespace),
+                field.ty,
+                includeNamespace
+            ),
             field.name
         ))
     };

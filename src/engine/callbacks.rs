@@ -60,6 +60,7 @@ pub(super) struct Callbacks {
 pub(super) const SERVICES: Services = Services {
     run_destructor: vm::run_destructor,
     clean_up: clean_up_dying,
+    report: |runtime, text| Engine::of(runtime).warn(text),
     get_text: |runtime, bytes| match Engine::of(runtime).string_factory() {
         // SAFETY: the host registered this function with this pointer.
         Some(factory) => unsafe {

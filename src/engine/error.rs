@@ -39,7 +39,7 @@ codes! {
     InvalidConfiguration = -17, "asINVALID_CONFIGURATION";
     InvalidInterface = -18, "asINVALID_INTERFACE";
     CannotBindAllFunctions = -19, "asCANT_BIND_ALL_FUNCTIONS";
-    WrongConfigGroup = -21, "asWRONG_CONFIG_GROUP";
+
     ConfigGroupInUse = -22, "asCONFIG_GROUP_IS_IN_USE";
     IllegalBehaviour = -23, "asILLEGAL_BEHAVIOUR_FOR_TYPE";
     WrongCallingConvention = -24, "asWRONG_CALLING_CONV";

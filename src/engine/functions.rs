@@ -33,7 +33,8 @@ impl Config {
         decl: FuncDecl,
         code: Implementation,
     ) -> Checked<FuncId> {
-        let mut decl = FuncDecl { kind: FuncKind::Host, origin: self.origin, ..decl };
+        let origin = self.origin_in(&program.registry, decl.owner);
+        let mut decl = FuncDecl { kind: FuncKind::Host, origin, ..decl };
         check_native_signature(&program.registry, &decl)?;
         let binding = match code {
             Implementation::Host(request) => {
@@ -165,7 +166,8 @@ impl Engine {
             let is_interface = registry[owner].kind == TypeKind::Interface;
             Code::InvalidType.unless(is_interface, "this type is not an interface")?;
             let mut decl = config.read_function(registry, Some(owner), text)?;
-            (decl.kind, decl.origin) = (FuncKind::Interface, config.origin);
+            (decl.kind, decl.origin) =
+                (FuncKind::Interface, config.origin_in(registry, Some(owner)));
             decl.slot = registry[owner].methods.len() as u32;
             decl.modifiers |= Modifiers::SHARED;
             let id = registry.add_function(decl);

@@ -47,6 +47,10 @@ impl Engine {
         self.write_message("", Position::default(), Severity::Error, text);
     }
 
+    pub fn warn(&self, text: &str) {
+        self.write_message("", Position::default(), Severity::Warning, text);
+    }
+
     pub fn report(&self, diagnostic: &Diagnostic) {
         let Diagnostic { severity, source, span, message, notes } = diagnostic;
         let (section, at) = (&*source.name, source.position(span.start));

@@ -35,7 +35,6 @@ pub use messages::MessageInfo;
 pub use module::Module;
 pub use properties::Property;
 
-use crate::diagnostics::Severity;
 use crate::runtime::{Program, Runtime, UserData};
 use crate::types::FuncId;
 use crate::vm;
@@ -162,7 +161,7 @@ impl Engine {
             let message = format!(
                 "a reference to '{declaration}' outlived the engine: release before shutting down"
             );
-            self.write_message("", Default::default(), Severity::Warning, &message);
+            self.warn(&message);
         }
         let has_leaked = !leaks.is_empty() || !held.is_empty();
         if has_leaked {

@@ -96,6 +96,14 @@ impl Config {
         Ok(id)
     }
 
+    /// A member belongs to its type's configuration group, whichever one is open.
+    pub(super) fn origin_in(&self, registry: &Registry, owner: Option<TypeId>) -> Origin {
+        Origin {
+            group: owner.map_or(self.origin.group, |owner| registry[owner].origin.group),
+            ..self.origin
+        }
+    }
+
     /// The registered type that is to get a member.
     pub(super) fn owner(&mut self, registry: &mut Registry, text: &str) -> Checked<TypeId> {
         let plain = registry.host.get(self.namespace, text).find_map(Symbol::as_type);
@@ -112,10 +120,6 @@ impl Config {
         Code::InvalidType.unless(
             decl.instantiated.is_none(),
             "an instance gets its members from its template, or else register it as a specialisation",
-        )?;
-        Code::WrongConfigGroup.unless(
-            decl.origin.group == self.origin.group,
-            "a type and its members belong in one configuration group",
         )?;
         Ok(ty.id)
     }
@@ -284,7 +288,8 @@ impl Engine {
             if registry[owner].members.members(&name).any(|s| excludes_property(registry, s)) {
                 return name_taken(&name);
             }
-            let (modifiers, host, origin) = (Modifiers::empty(), Some(place), config.origin);
+            let (modifiers, host, origin) =
+                (Modifiers::empty(), Some(place), config.origin_in(registry, Some(owner)));
             registry
                 .attach_field(owner, Field { name, ty, owner, modifiers, indirect, host, origin });
             Ok(registry[owner].fields.len() - 1)

@@ -71,6 +71,8 @@ struct Plan {
     widened: Vec<(usize, Primitive)>,
     /// Catches C++ exceptions around a call that has no typed thunk.
     guard: Option<Thunk>,
+    /// The declaration returns its object, and the C++ assignment operator returns nothing.
+    returns_this: bool,
     settles_handles: bool,
     /// Every handle argument is released, as if it were `@+`.
     releases_all: bool,
@@ -101,7 +103,10 @@ pub fn bind(
     }
     binding.constructs_when_raising = true;
     let plan = Plan::new(registry, decl, request, legacy_generic)?;
-    let needs_care = plan.calls_auxiliary || plan.composite.is_some() || plan.settles_handles;
+    let needs_care = plan.calls_auxiliary
+        || plan.composite.is_some()
+        || plan.settles_handles
+        || plan.returns_this;
     let is_bare = !needs_care && !plan.resolves_method && plan.widened.is_empty();
     binding.inner = function.typed_thunk.filter(|_| function.kind == PointerKind::Generic);
     binding.thunk = match plan.callee {
@@ -197,6 +202,7 @@ impl Plan {
             resolves_method: false,
             widened: Vec::new(),
             guard: None,
+            returns_this: false,
             settles_handles: signature.result_auto_handle
                 || signature.params.iter().any(is_released),
             releases_all,
@@ -212,11 +218,14 @@ impl Plan {
             _ => {}
         }
         let mode = if signature.returns_ref { RefMode::InOut } else { RefMode::Value };
-        let result = Slot::of(registry, signature.result, mode);
-        if matches!(result, Slot::Object(id) if !registry[id].is_value_type()) {
-            let name = registry.show(signature.result);
-            return Err(Refusal::Unsupported(format!("return '{name}@', not the object by value")));
-        }
+        plan.returns_this = signature.returns_ref
+            && decl.owner == Some(signature.result.id)
+            && decl.name.ends_with("Assign")
+            && matches!(request.function.cpp_types, [super::cpp_type::VOID, _, ..]);
+        let result = match plan.returns_this {
+            true => Slot::Primitive(Primitive::Void),
+            false => Slot::of(registry, signature.result, mode),
+        };
         match fitting_thunk(registry, &request.function, &arguments, result)? {
             Some(thunk) => {
                 plan.callee = Callee::Typed(thunk, arguments.iter().map(|a| a.0).collect())
@@ -370,7 +379,7 @@ unsafe extern "C" fn prepare_and_call(binding: *const Binding, slots: *mut u64) 
     // SAFETY: the binding has a plan, which describes its target and these slots.
     unsafe {
         let plan = &*(*binding).data.cast::<Plan>();
-        let this = slots.add(THIS_SLOT);
+        let (this, object) = (slots.add(THIS_SLOT), *slots.add(THIS_SLOT));
         if let Some((offset, indirect)) = plan.composite {
             let member = (*this as *mut u8).offset(offset);
             *this = if indirect { *member.cast::<usize>() as u64 } else { member as u64 };
@@ -394,7 +403,7 @@ unsafe extern "C" fn prepare_and_call(binding: *const Binding, slots: *mut u64) 
         if plan.settles_handles {
             settle_handles(&Generic::new(&*binding, slots), result, plan.releases_all);
         }
-        result
+        if plan.returns_this { object } else { result }
     }
 }
 

@@ -461,14 +461,15 @@ impl<'a> Turn<'a> {
         // each of the host's.
         unsafe {
             let on_cycle = collector.state.lock().on_cycle;
-            for node in garbage.iter().filter(|_| on_cycle.is_some()) {
-                let is_alone = node.header().is_none()
-                    && node.class.call_behaviour(Behaviour::GetRefCount, node.object).unwrap_or(0)
-                        as u32
-                        == 1;
-                on_cycle
-                    .filter(|_| !is_alone)
-                    .inspect(|tell| tell(runtime, &node.class, node.object));
+            // One of the host's objects that only the collector holds is garbage, but no cycle.
+            let mut alone = 0;
+            for node in &garbage {
+                let count = || node.class.call_behaviour(Behaviour::GetRefCount, node.object);
+                if !node.is_managed() && count().unwrap_or(0) as u32 == 1 {
+                    alone += 1;
+                } else if let Some(tell) = on_cycle {
+                    tell(runtime, &node.class, node.object);
+                }
             }
             for node in &garbage {
                 if node.header().is_some_and(Header::awaits_destructors) {
@@ -495,7 +496,7 @@ impl<'a> Turn<'a> {
                 died += 1;
             }
             let statistics = &mut collector.state.lock().statistics;
-            statistics.detected += died as u64;
+            statistics.detected += (died as u64).saturating_sub(alone);
             statistics.destroyed += died as u64;
             progress + died
         }

@@ -123,6 +123,8 @@ pub struct Services {
     pub run_destructor: unsafe fn(&Function, *mut Header),
     /// Calls the host's clean-up callbacks. The user data can still be read.
     pub clean_up: unsafe fn(&Runtime, Dying),
+    /// Warns the host.
+    pub report: fn(&Runtime, &str),
     /// Asks the string factory for a constant. Null means that it failed.
     pub get_text: unsafe fn(&Runtime, &[u8]) -> *const c_void,
     pub release_text: unsafe fn(&Runtime, *const c_void),

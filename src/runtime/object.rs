@@ -16,7 +16,10 @@ const NESTING_LIMIT: u32 = 40;
 
 thread_local! {
     static NESTING: Cell<u32> = const { Cell::new(0) };
-    static DEFERRED: RefCell<Vec<*mut Header>> = const { RefCell::new(Vec::new()) };
+    /// How many deferred objects led, one to the next, to the one that is being destroyed.
+    static GENERATION: Cell<usize> = const { Cell::new(0) };
+    /// Each with its generation.
+    static DEFERRED: RefCell<Vec<(*mut Header, usize)>> = const { RefCell::new(Vec::new()) };
 }
 
 /// The first bytes of every object that the runtime counts itself.
@@ -172,24 +175,47 @@ unsafe fn destroy_nested(object: *mut Header) {
             return;
         }
         let nesting = NESTING.get();
-        let defer = |queue: &RefCell<Vec<_>>| queue.borrow_mut().push(object);
+        let defer =
+            |queue: &RefCell<Vec<_>>| queue.borrow_mut().push((object, GENERATION.get() + 1));
         if nesting >= NESTING_LIMIT && DEFERRED.try_with(defer).is_ok() {
             return;
         }
         NESTING.set(nesting + 1);
-        finish(object);
-        if nesting + 1 == NESTING_LIMIT {
-            let mut waiting = 0;
-            while let Some(next) = next_deferred(&mut waiting) {
-                finish(next);
-            }
+        match nesting + 1 == NESTING_LIMIT {
+            true => finish_with_deferred(object),
+            false => finish(object),
         }
         NESTING.set(nesting);
     }
 }
 
+#[inline(never)]
+unsafe fn finish_with_deferred(object: *mut Header) {
+    // SAFETY: the object is dead but whole, and so is each deferred one.
+    unsafe {
+        // A chain that is longer than the heap could hold is made by its own destructors.
+        let longest_chain = (*object).runtime().heap.used() / size_of::<Header>() + 1000;
+        let (mut waiting, mut next, mut is_endless) = (0, Some((object, 0)), false);
+        while let Some((object, generation)) = next {
+            let runtime = (*object).runtime();
+            if generation > longest_chain && !std::mem::replace(&mut is_endless, true) {
+                (runtime.services.report)(
+                    runtime,
+                    "destructors make objects without end, and were cut off",
+                );
+            }
+            if is_endless {
+                (*object).marks.fetch_or(Header::DESTRUCTED, Relaxed);
+            }
+            GENERATION.set(generation);
+            finish(object);
+            next = next_deferred(&mut waiting);
+        }
+    }
+}
+
 /// The first of the objects that were deferred since the last call, or else the one due before.
-fn next_deferred(waiting: &mut usize) -> Option<*mut Header> {
+fn next_deferred(waiting: &mut usize) -> Option<(*mut Header, usize)> {
     let next = DEFERRED.try_with(|queue| {
         let mut queue = queue.borrow_mut();
         queue[*waiting..].reverse();

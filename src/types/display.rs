@@ -43,9 +43,18 @@ impl Registry {
 
     /// A type as the host API writes it.
     pub fn type_declaration(&self, ty: Type, namespaces: bool) -> String {
+        self.type_declaration_in(None, ty, namespaces)
+    }
+
+    /// With a `home`, the types of other namespaces are qualified in any case.
+    pub fn type_declaration_in(
+        &self,
+        home: Option<NamespaceId>,
+        ty: Type,
+        namespaces: bool,
+    ) -> String {
         let mut text = String::new();
-        Printer { registry: self, namespaces, for_message: false, home: None, out: &mut text }
-            .ty(ty);
+        Printer { registry: self, namespaces, for_message: false, home, out: &mut text }.ty(ty);
         text
     }
 
