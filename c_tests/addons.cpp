@@ -111,7 +111,7 @@ void testDictionariesAndBoxes() {
 void testValuesAndFiles() {
     CHECK(holds("conjugate(complex(1, 2)).i == -2 && tomorrow(datetime(2023, 12, 31)).year == 2024"));
     CHECK(holds("(complex(1, 2) = 5.0f) == complex(5, 2) && complex().answer(2) == 84"));
- CDateTime moment(2023, 2, 1, 0, 0, 0);
+    CDateTime moment(2023, 2, 1, 0, 0, 0);
     CHECK(!moment.setDate(2023, 2, 30) && moment.setTime(23, 59, 59) && (moment + 1).getDay() == 2);
 
     CScriptFile *file = global<CScriptFile *>("opened") = new CScriptFile();
@@ -186,7 +186,8 @@ int main() {
                                    asCALL_CDECL);
 
     // Two harmless differences: an assignment that returns nothing, and a method that omits its object.
-    engine->RegisterObjectMethod("complex", "complex &opAssign(float)", asFUNCTION(setReal), asCALL_CDECL_OBJFIRST);
+    engine->RegisterObjectMethod("complex", "complex &opAssign(float)", asFUNCTION(setReal),
+                                 asCALL_CDECL_OBJFIRST);
     engine->RegisterObjectMethod("complex", "int answer(int)", asFUNCTION(answer), asCALL_CDECL_OBJLAST);
 
     std::ofstream("main.as") << "#include \"part.as\"\n";

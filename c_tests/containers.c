@@ -17,7 +17,7 @@ static void testParts(void) {
     OK(asLibrary_RegisterComplex(engine));
     OK(asLibrary_RegisterDateTime(engine));
     OK(asLibrary_RegisterExceptionRoutines(engine));
-    RUN("dictionary d; any a; ref r = d; weakref<any> w(a); grid<int> g; datetime t; complex c(3, 4);"
+    RUN("dictionary d; any a; ref@ r = d; weakref<any> w(a); grid<int> g; datetime t; complex c(3, 4);"
         "try { throw('a b'); } catch { expect(getExceptionInfo().split(' ').length() == 2 && c.abs() == "
         "sqrt(25)); }");
     CHECK(attempt("int[] noDefaultArray;") == asERROR && said("[]") && attempt("file f;") == asERROR &&

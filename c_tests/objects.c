@@ -129,7 +129,9 @@ static void testCollector(void) {
 static asIScriptObject *owner;
 
 static void spyConstruct(int *spy) { *spy = 0; }
-static void spyDestruct(int *spy) { CHECK(*spy == 0 && asObject_AddRef(owner) == 2 && asObject_Release(owner) == 1); }
+static void spyDestruct(int *spy) {
+    CHECK(*spy == 0 && asObject_AddRef(owner) == 2 && asObject_Release(owner) == 1);
+}
 
 static void testMemberUsesItsDyingOwner(void) {
     startBare();

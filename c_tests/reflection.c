@@ -74,10 +74,14 @@ static void testTypes(void) {
     CHECK(asTypeInfo_GetFlags(counter) & asOBJ_GC && !(asTypeInfo_GetFlags(dog) & asOBJ_GC));
     /* The host's weak references find their flag through the behaviours. */
     asIScriptFunction *behaviour;
-    for (asUINT index = 0; (behaviour = asTypeInfo_GetBehaviourByIndex(dog, index, &kind)) && kind != asBEHAVE_GET_WEAKREF_FLAG;) index++;
+    for (asUINT index = 0; (behaviour = asTypeInfo_GetBehaviourByIndex(dog, index, &kind)) &&
+                           kind != asBEHAVE_GET_WEAKREF_FLAG;)
+        index++;
     void *puppy = asEngine_CreateScriptObject(engine, dog);
-    CHECK(asContext_Prepare(context, behaviour) == 0 && asContext_SetObject(context, puppy) == 0 && asContext_Execute(context) == 0);
-    CHECK(asContext_GetReturnAddress(context) == asObject_GetWeakRefFlag(puppy) && asObject_Release(puppy) == 0);
+    CHECK(asContext_Prepare(context, behaviour) == 0 && asContext_SetObject(context, puppy) == 0 &&
+          asContext_Execute(context) == 0);
+    CHECK(asContext_GetReturnAddress(context) == asObject_GetWeakRefFlag(puppy) &&
+          asObject_Release(puppy) == 0);
     asINT64 value;
     SAME(asTypeInfo_GetEnumValueByIndex(size, 0, &value), "Small");
     CHECK(value == -1 && asTypeInfo_GetEnumValueCount(size) == 2 &&

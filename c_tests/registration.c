@@ -76,7 +76,8 @@ static void testGroupsAndMasks(void) {
     OK(asEngine_RemoveConfigGroup(engine, "extra"));
     CHECK(!type("Token") && buildIn(module, script) == asERROR && said("Token"));
     RUN("expect(any().seven() == 7);");
- OK(registerFunction("int seven()", asFUNCTION(seven))); finish();
+    OK(registerFunction("int seven()", asFUNCTION(seven)));
+    finish();
 }
 
 /* A template whose objects know their element's size, and sum a list of ints. */
@@ -190,14 +191,18 @@ static void testRefusals(void) {
     CHECK(registerFunction("void Counted()", any) == asNAME_TAKEN && said("Counted"));
     CHECK(registerFunction("void f(Opaque)", any) == asNOT_SUPPORTED && said("ALLFLOATS"));
     CHECK(registerFunction("void f(Counted)", any) == asINVALID_DECLARATION && said("by value"));
-    CHECK(asEngine_RegisterObjectProperty(engine, "Opaque", "int far", 1 << 20, 0, false) == asINVALID_ARG && said("outside"));
+    CHECK(asEngine_RegisterObjectProperty(engine, "Opaque", "int far", 1 << 20, 0, false) == asINVALID_ARG &&
+          said("outside"));
     OK(registerMethod("Opaque", "void opAssign(const Opaque &in)", any));
     OK(registerMethod("Counted", "void opAssign(const Counted &in)", any));
-    CHECK(registerMethod("Counted", "void opAssign(const Counted &)", any) == asALREADY_REGISTERED && said("copies"));
+    CHECK(registerMethod("Counted", "void opAssign(const Counted &)", any) == asALREADY_REGISTERED &&
+          said("copies"));
     OK(asEngine_RegisterObjectType(engine, "holder<class T>", 0, asOBJ_REF | asOBJ_NOCOUNT | asOBJ_TEMPLATE));
     OK(registerMethod("holder<T>", "void set(T@)", any));
     CHECK(type("holder<Counted>") && !type("holder<int>"));
-    CHECK(asEngine_RegisterObjectProperty(engine, "holder<T>", "T item", 0, 0, false) == asINVALID_DECLARATION && said("accessors"));
+    CHECK(asEngine_RegisterObjectProperty(engine, "holder<T>", "T item", 0, 0, false) ==
+              asINVALID_DECLARATION &&
+          said("accessors"));
     CHECK(registerFunction("void f(int ...)", any) == asNOT_SUPPORTED && said("asCALL_GENERIC"));
     CHECK(registerFunction("void get_x() property", any) == asINVALID_DECLARATION && said("getter"));
     CHECK(asEngine_RegisterGlobalFunction(engine, "void f()", any, asCALL_THISCALL_ASGLOBAL, NULL) ==

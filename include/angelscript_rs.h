@@ -710,7 +710,7 @@ asIScriptFunction *asEngine_GetFunctionById(const asIScriptEngine *engine, int i
 // The type id of a primitive or a registered type, as in `array<int>@`.
 int asEngine_GetTypeIdByDecl(const asIScriptEngine *engine, const char *declaration);
 
-// How scripts write the type. The text is temporary.
+// How scripts in the default namespace write the type. The text is temporary.
 const char *asEngine_GetTypeDeclaration(const asIScriptEngine *engine,
                                         int typeId,
                                         bool includeNamespace);
@@ -1898,7 +1898,7 @@ const char *asFunction_GetVarDecl(const asIScriptFunction *function,
 // function.
 int asFunction_FindNextLineWithCode(const asIScriptFunction *function, int row);
 
-// Where a script function is declared. The function owns the text.
+// Where a script function is declared; asNOT_SUPPORTED for any other, also a virtual one. The function owns the text.
 int asFunction_GetDeclaredAt(const asIScriptFunction *function,
                              const char **outSection,
                              int *outRow,

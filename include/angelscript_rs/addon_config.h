@@ -51,11 +51,9 @@ private:
                (function->IsProperty() ? " property" : "") + (function->IsExplicit() ? " explicit" : "");
     }
 
-    static bool has(asITypeInfo *type, asEBehaviours wanted) {
-        asEBehaviours kind = asBEHAVE_CONSTRUCT;
-        for (asUINT index = 0; type->GetBehaviourByIndex(index, &kind); index++)
-            if (kind == wanted) return true;
-        return false;
+    // The library traces its own value types without the behaviours that asOBJ_GC asks for.
+    static asQWORD untraced(asITypeInfo *type) {
+        return (type->GetFlags() & asOBJ_VALUE) ? asQWORD(asOBJ_GC) : 0;
     }
 
     void writeProperty(int property) {
@@ -73,7 +71,8 @@ private:
     std::ostream &line(asITypeInfo *type) { return line(type->GetNamespace(), type->GetAccessMask()); }
     // Without its namespace, which has a line of its own.
     std::string name(asITypeInfo *type) {
-        const std::string whole = engine->GetTypeDeclaration(type->GetTypeId(), true), space = type->GetNamespace();
+        const std::string whole = engine->GetTypeDeclaration(type->GetTypeId(), true),
+                          space = type->GetNamespace();
         return quoted(whole.substr(space.empty() ? 0 : space.size() + 2));
     }
 
@@ -93,9 +92,7 @@ private:
                 line(type) << "intf " << type->GetName() << "\n";
             else
                 line(type) << "objtype" << name(type) << " "
-                           << (type->GetFlags() & asOBJ_MASK_VALID_FLAGS &
-                               ~asQWORD(has(type, asBEHAVE_ENUMREFS) ? 0 : asQWORD(asOBJ_GC)))
-                           << "\n";
+                           << (type->GetFlags() & asOBJ_MASK_VALID_FLAGS & ~untraced(type)) << "\n";
         }
         for (asUINT index = 0; index < engine->GetTypedefCount(); index++) {
             asITypeInfo *type = engine->GetTypedefByIndex(index);
@@ -125,13 +122,8 @@ private:
         for (asUINT index = 0; index < type->GetBehaviourCount(); index++) {
             asEBehaviours kind = asBEHAVE_CONSTRUCT;
             asIScriptFunction *function = type->GetBehaviourByIndex(index, &kind);
-            writeBehaviour(type, kind, function);
-        }
-        // The library counts its own containers without behaviours, but a registered type needs them.
-        const asQWORD uncounted = asOBJ_VALUE | asOBJ_NOCOUNT | asOBJ_NOHANDLE | asOBJ_SCRIPT_OBJECT;
-        if (!(type->GetFlags() & uncounted) && !has(type, asBEHAVE_RELEASE)) {
-            for (int kind : {int(asBEHAVE_ADDREF), int(asBEHAVE_RELEASE)})
-                line(type) << "objbeh" << name(type) << " " << kind << quoted("void f()") << "\n";
+            if (kind < asBEHAVE_FIRST_GC || (type->GetFlags() & ~untraced(type) & asOBJ_GC))
+                writeBehaviour(type, kind, function);
         }
         const char *keyword = (type->GetFlags() & asOBJ_SCRIPT_OBJECT) ? "intfmthd" : "objmthd";
         for (asUINT index = 0; index < type->GetMethodCount(); index++) {

@@ -67,7 +67,12 @@ fn behaviours(class: &Class) -> Vec<(BehaviourKind, FuncId)> {
         let singles = kinds.filter_map(|kind| Some((kind, decl.behaviours.get(kind.single()?)?)));
         let constructors =
             decl.behaviours.constructors.iter().map(|id| (BehaviourKind::Construct, *id));
-        Some(singles.chain(built_in.iter().copied()).chain(constructors).collect())
+        // A built-in container lists the collector's behaviours only if it has the flag for them.
+        let is_collected = decl.kind == TypeKind::Class || decl.flags.contains(TypeFlags::GC);
+        let built_in = built_in
+            .iter()
+            .filter(|(kind, _)| is_collected || (*kind as u32) < BehaviourKind::GetRefCount as u32);
+        Some(singles.chain(built_in.copied()).chain(constructors).collect())
     };
     with_decl(class, list).unwrap_or_default()
 }
