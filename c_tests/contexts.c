@@ -142,6 +142,36 @@ static void testBudgets(void) {
     finish();
 }
 
+static void abortOnThirdBeat(void *running, void *beats) {
+    if (++*(int *)beats == 3) OK(asContext_Abort(running));
+}
+
+static void testHeartbeat(void) {
+    int beats = 0;
+    startBare();
+    build("void spin() { for (;;) {} }");
+    OK(asEngine_SetHeartbeatCallback(engine, abortOnThirdBeat, &beats));
+    CHECK(call(function("spin")) == asEXECUTION_ABORTED && beats == 3);
+    finish();
+}
+
+static void yield(void) { OK(asContext_Suspend(asGetActiveContext())); }
+
+static void testCollectionWhileWaiting(void) {
+    startBare();
+    CHECK(asEngine_RegisterGlobalFunction(engine, "void yield(int, int", asFUNCTION(yield), asCALL_CDECL,
+                                          NULL) < 0);
+    OK(asEngine_ClearConfigurationErrors(engine));
+    OK(asEngine_RegisterGlobalFunction(engine, "void yield()", asFUNCTION(yield), asCALL_CDECL, NULL));
+    build("bool gone = false; class Ring { Ring @next; ~Ring() { gone = true; } }"
+          "void wait() { { Ring ring; @ring.next = ring; } while (!gone) yield(); }");
+    int state = call(function("wait"));
+    for (int frame = 0; state == asEXECUTION_SUSPENDED && frame < 100000; frame++)
+        state = asContext_Execute(context);
+    CHECK(state == asEXECUTION_FINISHED);
+    finish();
+}
+
 static void stopAtLine(asIScriptContext *active, void *row) {
     if (asContext_GetLineNumber(active, 0, NULL, NULL) == *(int *)row) OK(asContext_Suspend(active));
 }
@@ -221,6 +251,8 @@ int main(void) {
     testExceptions();
     testNestingAndPools();
     testBudgets();
+    testHeartbeat();
+    testCollectionWhileWaiting();
     testDebugging();
     testSaving();
     return 0;

@@ -934,6 +934,9 @@ int asEngine_SetDefaultNamespace(asIScriptEngine *engine, const char *nameSpace)
 // That namespace. The engine owns the text.
 const char *asEngine_GetDefaultNamespace(const asIScriptEngine *engine);
 
+// Lets scripts be built again after a registration failed, for a host that has dealt with it.
+int asEngine_ClearConfigurationErrors(asIScriptEngine *engine);
+
 // A new object from the type's default constructor or factory. The caller owns it, and ends it
 // with asEngine_ReleaseScriptObject.
 void *asEngine_CreateScriptObject(asIScriptEngine *engine, const asITypeInfo *info);
@@ -1202,6 +1205,13 @@ void *asModule_GetUserData(const asIScriptModule *module, size_t key);
 // makes itself: initialisers, destructors and callbacks. NULL removes it. `catch` cannot defeat a
 // budget.
 int asEngine_SetBudget(asIScriptEngine *engine, const asSBudget *budget);
+
+// Has the running script's thread call `callback` after every 100,000 steps or so, with the
+// asIScriptContext and `param`. It may abort or suspend the context, and must run no script.
+// Unlike a line callback it costs no speed. NULL removes it.
+int asEngine_SetHeartbeatCallback(asIScriptEngine *engine,
+                                  void (*callback)(void *context, void *param),
+                                  void *param);
 
 // Sets the budget of each asContext_Execute from the next on. NULL follows the engine's.
 int asContext_SetBudget(asIScriptContext *context, const asSBudget *budget);

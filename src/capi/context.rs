@@ -8,7 +8,7 @@ use super::debugging::describe_location;
 use super::types::{asFUNCTION_t, asSNativeFunction, callback, style};
 use crate::diagnostics::Style;
 use crate::engine::{Code, Engine};
-use crate::runtime::{Budget, Callable};
+use crate::runtime::{Budget, Callable, Heartbeat};
 use crate::vm::{Context, Misuse, State};
 
 /// What one asContext_Execute may use. 0 sets no limit.
@@ -59,6 +59,22 @@ fn set_primitive(context: Option<&Context>, index: u32, size: u8, bits: u64) -> 
 pub extern "C" fn asEngine_SetBudget(engine: Option<&Engine>, budget: Option<&asSBudget>) -> c_int {
     status(engine, |engine| {
         engine.runtime.settings.set_budget(budget.map(Budget::from).unwrap_or_default());
+        Ok(())
+    })
+}
+
+/// Has the running script's thread call `callback` after every 100,000 steps or so, with the
+/// asIScriptContext and `param`. It may abort or suspend the context, and must run no script.
+/// Unlike a line callback it costs no speed. NULL removes it.
+#[unsafe(no_mangle)]
+pub extern "C" fn asEngine_SetHeartbeatCallback(
+    engine: Option<&Engine>,
+    callback: Option<extern "C" fn(context: *mut c_void, param: *mut c_void)>,
+    param: *mut c_void,
+) -> c_int {
+    status(engine, |engine| {
+        *engine.runtime.settings.heartbeat.lock() =
+            callback.map(|callback| Heartbeat { callback, param: param as usize });
         Ok(())
     })
 }

@@ -412,3 +412,12 @@ pub extern "C" fn asEngine_GetDefaultNamespace(engine: Option<&Engine>) -> *cons
         engine.program().registry.namespace_path(namespace).as_c_str()
     })
 }
+
+/// Lets scripts be built again after a registration failed, for a host that has dealt with it.
+#[unsafe(no_mangle)]
+pub extern "C" fn asEngine_ClearConfigurationErrors(engine: Option<&Engine>) -> c_int {
+    status(engine, |engine| {
+        engine.clear_configuration_errors();
+        Ok(())
+    })
+}

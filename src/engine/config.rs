@@ -124,6 +124,10 @@ impl Engine {
         })
     }
 
+    pub fn clear_configuration_errors(&self) {
+        self.config().is_invalid = false;
+    }
+
     /// Whether scripts can be built. If not, the host is told why.
     pub(super) fn check_configuration(&self) -> Outcome {
         let (faults, is_invalid) = {

@@ -147,6 +147,14 @@ pub struct Settings {
     /// For the contexts that have none of their own, and for the engine's own calls.
     budget: SpinLock<Budget>,
     has_budget: AtomicBool,
+    pub heartbeat: SpinLock<Option<Heartbeat>>,
+}
+
+/// A host's function to call now and then while a script runs, with the context and `param`.
+#[derive(Clone, Copy)]
+pub struct Heartbeat {
+    pub callback: extern "C" fn(*mut std::ffi::c_void, *mut std::ffi::c_void),
+    pub param: usize,
 }
 
 /// What one execution of a context may use. The default has no limit.
@@ -242,6 +250,7 @@ impl Runtime {
                 max_nested_calls: 0.into(),
                 budget: SpinLock::default(),
                 has_budget: false.into(),
+                heartbeat: SpinLock::default(),
             },
             stress,
             services,

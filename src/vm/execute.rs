@@ -16,6 +16,10 @@ use crate::runtime::*;
 
 /// The steps between two polls. A step is a call or a turn of a loop.
 const SLICE: i64 = 2048;
+const SLICES_PER_HEARTBEAT: u32 = 64;
+/// A script that waits in a loop of suspensions allocates nothing, yet may be waiting for a
+/// destructor.
+const SUSPENSIONS_PER_COLLECTION_STEP: u32 = 1024;
 
 /// What a destructor or a callback may still use once the budget is spent, since it cannot be
 /// suspended.
@@ -98,6 +102,14 @@ pub(super) struct Meter {
     /// Counted over nested executions too, which may each be short.
     steps_to_poll: Cell<i64>,
     deadline: Cell<Option<Instant>>,
+    slices: Cell<u32>,
+    suspensions: Cell<u32>,
+}
+
+/// Counts, and says whether this is every `period`th time.
+fn is_turn(count: &Cell<u32>, period: u32) -> bool {
+    count.set((count.get() + 1) % period);
+    count.get() == 0
 }
 
 impl Meter {
@@ -157,6 +169,13 @@ impl Context {
         let meter = &self.meter;
         let slice = if self.runtime().stress.collect_always { 1 } else { SLICE };
         meter.steps_to_poll.set(slice);
+        if is_turn(&meter.slices, SLICES_PER_HEARTBEAT) {
+            let heartbeat = *self.runtime().settings.heartbeat.lock();
+            if let Some(heartbeat) = heartbeat {
+                let context = std::ptr::from_ref(self).cast_mut().cast();
+                (heartbeat.callback)(context, heartbeat.param as *mut _);
+            }
+        }
         if !meter.is_limited.get() {
             return;
         }
@@ -206,6 +225,11 @@ impl Context {
             self.runtime().collect_if_due();
         } else if state == State::Aborted {
             self.requests.store(0, Relaxed);
+        } else if state == State::Suspended
+            && is_turn(&self.meter.suspensions, SUSPENSIONS_PER_COLLECTION_STEP)
+            && self.runtime().settings.auto_collect.load(Relaxed)
+        {
+            self.runtime().collect_step();
         }
         self.set_state(state);
         Ok(state)
