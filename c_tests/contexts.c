@@ -161,7 +161,7 @@ static void testCollectionWhileWaiting(void) {
     startBare();
     CHECK(asEngine_RegisterGlobalFunction(engine, "void yield(int, int", asFUNCTION(yield), asCALL_CDECL,
                                           NULL) < 0);
-    OK(asEngine_ClearConfigurationErrors(engine));
+    CHECK(said("asINVALID_DECLARATION") && asEngine_ClearConfigurationErrors(engine) == 0);
     OK(asEngine_RegisterGlobalFunction(engine, "void yield()", asFUNCTION(yield), asCALL_CDECL, NULL));
     build("bool gone = false; class Ring { Ring @next; ~Ring() { gone = true; } }"
           "void wait() { { Ring ring; @ring.next = ring; } while (!gone) yield(); }");
