@@ -13,6 +13,14 @@ use crate::vm;
 /// 0 unless the argument is a primitive of that size.
 #[inline(always)]
 fn primitive(call: Option<&mut Generic>, index: u32, size: u8) -> u64 {
+    match call.as_ref().and_then(|call| call.plain_primitive(index as usize, size)) {
+        Some(bits) => bits,
+        None => any_primitive(call, index, size),
+    }
+}
+
+#[inline(never)]
+extern "C" fn any_primitive(call: Option<&mut Generic>, index: u32, size: u8) -> u64 {
     answer(call, |call| {
         let argument = call.argument(index as usize)?;
         argument.param.filter(|param| param.passing == Passing::Primitive && param.size == size)?;
@@ -24,9 +32,7 @@ fn primitive(call: Option<&mut Generic>, index: u32, size: u8) -> u64 {
 fn set_primitive(call: Option<&mut Generic>, bits: u64, size: u8) -> c_int {
     status(call, |call| {
         let result = &call.function().result;
-        (result.passing == Passing::Primitive && result.size == size)
-            .then(|| call.result = bits)
-            .ok_or(Code::InvalidType)
+        (result.primitive_size == size).then(|| call.result = bits).ok_or(Code::InvalidType)
     })
 }
 

@@ -140,6 +140,10 @@ impl Engine {
 
     pub fn set_context_pool(&self, pool: Option<ContextPool>) {
         locked(&self.callbacks).context_pool = pool;
+        self.runtime
+            .settings
+            .has_context_pool
+            .store(pool.is_some(), std::sync::atomic::Ordering::Relaxed);
     }
 
     fn pooled_context(&self) -> Option<*mut Context> {

@@ -124,9 +124,9 @@ impl Module {
         }
     }
 
-    pub(super) fn release_globals(&self) {
+    fn release_globals(&self) {
         let globals = self.state().scope.globals.clone();
-        self.engine().runtime.release_globals(&globals);
+        self.engine().runtime.release_idle_globals(&globals);
     }
 
     /// Gives up all that was built.
@@ -193,7 +193,7 @@ impl Module {
             state.init_order.retain(|other| *other != id);
             state.scope.symbols.remove(&program.registry[id].name, Symbol::Global(id));
         }
-        self.engine().runtime.release_globals(&[id]);
+        self.engine().runtime.release_idle_globals(&[id]);
         Ok(())
     }
 

@@ -133,26 +133,38 @@ macro_rules! locals {
 
 impl Op {
     /// Visits every mention of a local, reads before writes.
-    #[inline]
+    #[inline(always)]
     pub fn locals(&self, mut visit: impl FnMut(Local, Mention)) {
         let mut visit = |local: &Local, mention| visit(*local, mention);
-        parts(self, |part| locals!(part, visit));
+        parts(
+            self,
+            #[inline(always)]
+            |part| locals!(part, visit),
+        );
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn locals_mut(&mut self, mut visit: impl FnMut(&mut Local, Mention)) {
-        parts_mut(self, |part| locals!(part, visit));
+        parts_mut(
+            self,
+            #[inline(always)]
+            |part| locals!(part, visit),
+        );
     }
 
     /// Visits the operands, also the object of a field.
-    #[inline]
+    #[inline(always)]
     pub fn operands_mut(&mut self, mut visit: impl FnMut(&mut Operand)) {
-        parts_mut(self, |part| match part {
-            Part::Operand(operand) | Part::Place(Place::Field { object: operand, .. }, _) => {
-                visit(operand);
-            }
-            _ => {}
-        });
+        parts_mut(
+            self,
+            #[inline(always)]
+            |part| match part {
+                Part::Operand(operand) | Part::Place(Place::Field { object: operand, .. }, _) => {
+                    visit(operand);
+                }
+                _ => {}
+            },
+        );
     }
 
     pub fn place(&self) -> Option<&Place> {
@@ -178,19 +190,34 @@ impl Op {
     }
 
     /// The local that it writes.
-    #[inline]
+    #[inline(always)]
     pub fn written(&self) -> Option<Local> {
-        let mut written = None;
-        self.locals(|local, mention| {
-            if mention == Mention::Write {
-                written = Some(local);
-            }
-        });
-        written
+        match *self {
+            Op::Copy { dst, .. }
+            | Op::Unary { dst, .. }
+            | Op::Binary { dst, .. }
+            | Op::Compare { dst, .. }
+            | Op::Convert { dst, .. }
+            | Op::Load { dst, .. }
+            | Op::AddressOf { dst, .. }
+            | Op::Retain { dst, .. }
+            | Op::Move { dst, .. }
+            | Op::New { dst, .. }
+            | Op::NewList { dst, .. }
+            | Op::Cast { dst, .. }
+            | Op::Text { dst, .. }
+            | Op::Function { dst, .. }
+            | Op::Delegate { dst, .. }
+            | Op::Store { place: Place::Local(dst), .. }
+            | Op::Replace { place: Place::Local(dst), .. }
+            | Op::Constructed(Place::Local(dst)) => Some(dst),
+            Op::Call(ref call) => call.dst,
+            _ => None,
+        }
     }
 
     /// Visits the labels that it may continue at.
-    #[inline]
+    #[inline(always)]
     pub fn targets(&self, mut visit: impl FnMut(Label)) {
         match self {
             Op::Jump(target) | Op::Branch { target, .. } | Op::Try { handler: target } => {
@@ -271,17 +298,20 @@ impl super::Body {
         let named = self.variables.iter().map(|variable| variable.local).chain(self.this);
         named.for_each(|local| usage[local.index()].is_named = true);
         for (index, inst) in self.code.iter().enumerate() {
-            inst.op.locals(|local, mention| {
-                let usage = &mut usage[local.index()];
-                match mention {
-                    Mention::Read => usage.reads += 1,
-                    Mention::Address => usage.is_addressed = true,
-                    Mention::Write => {
-                        usage.writes += 1;
-                        usage.written_at = Some(index as u32);
+            inst.op.locals(
+                #[inline(always)]
+                |local, mention| {
+                    let usage = &mut usage[local.index()];
+                    match mention {
+                        Mention::Read => usage.reads += 1,
+                        Mention::Address => usage.is_addressed = true,
+                        Mention::Write => {
+                            usage.writes += 1;
+                            usage.written_at = Some(index as u32);
+                        }
                     }
-                }
-            });
+                },
+            );
         }
         usage
     }
@@ -289,6 +319,9 @@ impl super::Body {
     /// The index of each label's instruction. One that is not placed is past the end.
     pub fn label_positions(&self) -> Vec<u32> {
         let mut positions = vec![u32::MAX; self.label_count as usize];
+        if positions.is_empty() {
+            return positions;
+        }
         for (index, inst) in self.code.iter().enumerate() {
             if let Op::Label(label) = inst.op {
                 positions[label.index()] = index as u32;

@@ -129,10 +129,11 @@ impl Ownership {
     /// The body's locals, labels and functions must be in range.
     pub fn of(registry: &Registry, body: &Body) -> Result<Ownership, Inconsistency> {
         let labels = body.label_positions();
-        let mut sets = LiveSets::default();
+        let mut sets = LiveSets(Vec::with_capacity(body.locals.len() / 2));
         let mut at: Vec<Option<Liveness>> = vec![None; body.code.len()];
         let owned = body.params.iter().filter(|param| body.storage(**param).is_owned());
-        let mut work = vec![(0, owned.fold(Live::default(), |live, own| sets.with(live, *own)))];
+        let entry = owned.fold(Live::default(), |live, own| sets.with(live, *own));
+        let mut work = smallvec::SmallVec::<[_; 16]>::from_slice(&[(0, entry)]);
         while let Some((start, mut before)) = work.pop() {
             for index in start.. {
                 let fail = |problem| Inconsistency { index, problem };

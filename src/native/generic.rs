@@ -98,6 +98,15 @@ impl Generic {
         Some(Argument { param: Some(param), slot: self.slots.wrapping_add(param.slot as usize) })
     }
 
+    /// The commonest case of `argument`, in a few instructions.
+    #[inline(always)]
+    pub fn plain_primitive(&self, index: usize, size: u8) -> Option<u64> {
+        let function = self.function();
+        let param = function.params.get(index)?;
+        (function.has_plain_params && param.primitive_size == size)
+            .then(|| self.read(param.slot as usize))
+    }
+
     #[inline(never)]
     fn shifted_argument<'unit>(&self, index: usize) -> Option<Argument<'unit>> {
         let function = self.function();

@@ -53,16 +53,17 @@ enum Reference {
 }
 
 /// Gathers the references that an object owns.
-#[derive(Default)]
 pub struct Tracer {
     references: Vec<Reference>,
+    /// Those beyond this many are left out, which only keeps their targets alive.
+    most: usize,
 }
 
 impl Tracer {
     /// Reports an owned reference to a managed object, or null.
     #[inline(always)]
     pub fn managed(&mut self, object: *mut Header) {
-        if !object.is_null() {
+        if !object.is_null() && self.references.len() < self.most {
             self.references.push(Reference::Managed(object));
         }
     }
@@ -134,7 +135,7 @@ impl Class {
     /// # Safety
     /// `value` is a live value of this class.
     pub unsafe fn forward_references(&self, value: *mut u8) {
-        let mut tracer = Tracer::default();
+        let mut tracer = Tracer { references: Vec::new(), most: usize::MAX };
         // SAFETY: the caller's promise; `REPORTS` is null or points at the waiting tracer's list.
         unsafe {
             tracer.contents(self, value);
@@ -311,7 +312,7 @@ impl<'a> Graph<'a> {
 
     /// Follows references, and subtracts those inside the set.
     unsafe fn trace(&mut self) {
-        let mut tracer = Tracer::default();
+        let mut tracer = Tracer { references: Vec::new(), most: self.most_references };
         let (mut index, mut followed) = (0, 0);
         while let Some(node) = self.nodes.get_mut(index) {
             node.first_edge = self.edges.len() as u32;
@@ -324,6 +325,7 @@ impl<'a> Graph<'a> {
             // SAFETY: nothing is released while the set is built.
             unsafe { tracer.contents(&node.class, node.object) };
             followed += tracer.references.len();
+            self.was_cut_short |= followed >= self.most_references;
             for reference in tracer.references.drain(..) {
                 // SAFETY: the object owns this reference.
                 let target = unsafe {

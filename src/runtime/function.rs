@@ -16,6 +16,9 @@ pub const RESULT_SLOT: usize = 0;
 pub const THIS_SLOT: usize = 1;
 pub const FIRST_ARGUMENT_SLOT: usize = 2;
 
+/// The most slots that a routine call fills.
+pub const ROUTINE_SLOTS: usize = 8;
+
 /// Calls the host. A slot's value is in its low bytes, and the rest of it is arbitrary; so is the
 /// result's. The thunk may overwrite the slots.
 pub type Thunk = unsafe extern "C" fn(binding: *const Binding, slots: *mut u64) -> u64;
@@ -90,6 +93,8 @@ pub struct Passed {
     pub public_id: i32,
     /// The bytes of the slot that have a meaning.
     pub size: u8,
+    /// `size` if it is passed as a primitive, or else 0.
+    pub primitive_size: u8,
     pub class: ClassRef,
 }
 
@@ -176,6 +181,12 @@ pub struct Function {
     pub passes_objects: bool,
     /// What a context that calls it keeps beside the slots: an in-place result, and their copy.
     pub keeps_bytes: u32,
+    /// It is a script's, and takes and returns no more than a few numbers and references.
+    pub is_routine: bool,
+    /// A method's index in the virtual table.
+    pub table_slot: u32,
+    /// The parameters stand for the arguments one to one: none is hidden or variadic.
+    pub has_plain_params: bool,
     pub params: Box<[Passed]>,
     pub result: Passed,
     /// The type that it is a member of, which for a template's function is the instance.
@@ -227,13 +238,16 @@ impl Function {
     ///
     /// # Safety
     /// For a virtual or interface method, `object` is a live script object.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn resolve(&self, object: *mut u8) -> Option<FunctionRef> {
         // SAFETY: the caller's promise.
         let class = || unsafe { (*object.cast::<Header>()).class.get() };
         match self.dispatch {
-            Dispatch::Virtual if class().is_subtype_of(self.owner?.id) => {
-                class().known_shape().methods.get(self.decl.slot as usize).copied()
+            Dispatch::Virtual
+                if Some(class().twin()) == self.owner
+                    || class().is_known_subtype_of(self.owner?.id) =>
+            {
+                class().known_shape().methods.get(self.table_slot as usize).copied()
             }
             Dispatch::Virtual => None,
             Dispatch::Interface => class().known_shape().interface_method(self.id),

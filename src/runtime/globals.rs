@@ -2,8 +2,8 @@
 
 use std::cell::UnsafeCell;
 
-use super::{Runtime, Stored};
-use crate::types::GlobalId;
+use super::{Holding, Runtime, Stored};
+use crate::types::{GlobalId, UnitId};
 
 #[derive(Default)]
 #[repr(C, align(16))]
@@ -19,6 +19,18 @@ pub struct Global {
 }
 
 impl Global {
+    /// Whether a script's global has something to release.
+    pub(super) fn holds_object(&self) -> bool {
+        // SAFETY: a script's global lives as long as its unit.
+        unsafe {
+            match self.stored.holding {
+                Holding::Plain => false,
+                Holding::Inline => self.stored.is_constructed(self.address),
+                Holding::Handle | Holding::Indirect => *self.address.cast::<usize>() != 0,
+            }
+        }
+    }
+
     /// The address of the value, as the host API gives it.
     pub fn value_address(&self) -> *mut u8 {
         // SAFETY: a script's global lives as long as its unit.
@@ -46,16 +58,63 @@ impl GlobalCell {
 
 impl Runtime {
     /// Releases what these script globals hold, in this order. Their memory stays, so code that
-    /// still runs finds them null or unconstructed.
+    /// runs later finds them null or unconstructed.
     pub fn release_globals(&self, ids: &[GlobalId]) {
+        self.release_some_globals(ids, |_, _| true);
+    }
+
+    /// As `release_globals`, when a module goes. Code that is under way may hold the address of a
+    /// global object without a reference, so such an object stays until a later sweep.
+    pub fn release_idle_globals(&self, ids: &[GlobalId]) {
+        if ids.is_empty() {
+            return;
+        }
+        let running = self.running_units();
+        let is_idle = |unit: UnitId| running.as_ref().is_some_and(|units| !units.contains(&unit));
+        self.release_some_globals(ids, |global, unit| {
+            global.stored.holding == Holding::Handle || unit.is_some_and(is_idle)
+        });
+    }
+
+    fn release_some_globals(
+        &self,
+        ids: &[GlobalId],
+        is_wanted: impl Fn(&Global, Option<UnitId>) -> bool,
+    ) {
         let globals: Vec<Global> = {
             let program = self.lock();
-            ids.iter().filter_map(|id| program.existing_global(*id)).collect()
+            let wanted = |id: &GlobalId| {
+                let global = program.existing_global(*id).filter(|global| !global.is_host)?;
+                is_wanted(&global, program.registry[*id].origin.unit).then_some(global)
+            };
+            ids.iter().filter_map(wanted).collect()
         };
         let _running = self.world.enter();
-        for global in globals.into_iter().filter(|global| !global.is_host) {
+        for global in globals {
             // SAFETY: the address is that of a script's global of this type.
             unsafe { global.stored.clear_variable(global.address) };
         }
+    }
+
+    /// The units that some context is in the middle of, and those that they use. `None` while
+    /// another thread runs a script.
+    fn running_units(&self) -> Option<Vec<UnitId>> {
+        let mut units = Vec::new();
+        let contexts = self.contexts.lock();
+        for address in &contexts.addresses {
+            // SAFETY: a context leaves the list before it is freed.
+            unsafe { contexts.list_units?(*address, &mut units) }.then_some(())?;
+        }
+        drop(contexts);
+        let program = self.lock();
+        let mut searched = 0;
+        while let Some(unit) = units.get(searched) {
+            let needed = program.registry[*unit].dependencies.iter();
+            let fresh: Vec<UnitId> =
+                needed.filter(|needed| !units.contains(needed)).copied().collect();
+            units.extend(fresh);
+            searched += 1;
+        }
+        Some(units)
     }
 }

@@ -95,8 +95,6 @@ struct State {
     /// By address: those of plain blocks, then those of collectable objects.
     pages: [BTreeMap<usize, Page>; 2],
     pooled_bytes: usize,
-    /// For tests: this many allocations succeed, then one fails.
-    fail_after: Option<u64>,
 }
 
 // SAFETY: the cells belong to the heap.
@@ -120,7 +118,6 @@ impl Heap {
                 limit: isize::MAX as usize,
                 pages: Default::default(),
                 pooled_bytes: 0,
-                fail_after: None,
             }),
             used: 0.into(),
             pooling,
@@ -141,12 +138,6 @@ impl Heap {
 
     pub fn set_limit(&self, limit: Option<usize>) {
         self.state.lock().limit = limit.unwrap_or(usize::MAX).min(isize::MAX as usize);
-    }
-
-    /// Makes one allocation fail, after `successes` others. It sees only the allocations that reach
-    /// the allocator, which is all of them when the pools are off.
-    pub fn fail_after(&self, successes: Option<u64>) {
-        self.state.lock().fail_after = successes;
     }
 
     /// Counts memory that was allocated elsewhere. False, and not counted, if it passes the limit.
@@ -247,7 +238,7 @@ impl Heap {
     fn take_fresh(&self, pool: Pool) -> *mut u8 {
         let pooled = self.pooling && pool.bytes <= LARGEST_POOLED;
         let cells = if pooled { PAGE_BYTES / pool.bytes } else { 1 };
-        if self.is_told_to_fail() || !self.charge(pool.bytes) {
+        if !self.charge(pool.bytes) {
             return null_mut();
         }
         if pooled && self.hoards_pages() {
@@ -273,13 +264,6 @@ impl Heap {
             }
         }
         start
-    }
-
-    fn is_told_to_fail(&self) -> bool {
-        let mut state = self.state.lock();
-        let fails = state.fail_after == Some(0);
-        state.fail_after = state.fail_after.and_then(|left| left.checked_sub(1));
-        fails
     }
 
     /// Whether free cells of other sizes have taken the pools well past the limit.

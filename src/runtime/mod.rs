@@ -97,6 +97,7 @@ impl<T> Clone for Twin<T> {
 impl<T> Copy for Twin<T> {}
 
 impl<T> PartialEq for Twin<T> {
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         self.0 == other.0
     }
@@ -138,6 +139,8 @@ pub struct Services {
 pub struct Settings {
     pub optimize: AtomicBool,
     pub auto_collect: AtomicBool,
+    /// The host has context callbacks, which `Services::request_context` would call.
+    pub has_context_pool: AtomicBool,
     /// Bytes of stack for one context. 0 selects the default limit.
     pub max_stack_bytes: AtomicUsize,
     /// Script calls in progress in one context. 0 sets no limit but the stack's.
@@ -209,6 +212,13 @@ impl Stress {
     }
 }
 
+#[derive(Default)]
+pub struct ContextList {
+    pub addresses: rustc_hash::FxHashSet<usize>,
+    /// Adds the units that the context at this address is running. False if that cannot be known.
+    pub list_units: Option<unsafe fn(usize, &mut Vec<crate::types::UnitId>) -> bool>,
+}
+
 /// All of one engine that running code touches.
 pub struct Runtime {
     program: Mutex<Program>,
@@ -221,6 +231,8 @@ pub struct Runtime {
     pub engine: AtomicPtr<c_void>,
     /// A context that the VM keeps for its own calls, and frees in `vm::shut_down`.
     pub spare_context: AtomicPtr<c_void>,
+    /// Every context, and how to ask one whether it is in the middle of a unit's code.
+    pub contexts: SpinLock<ContextList>,
     side_data: SideTable,
     function_class: OnceLock<Box<Class>>,
     delegate_class: OnceLock<Box<Class>>,
@@ -245,6 +257,7 @@ impl Runtime {
             settings: Settings {
                 optimize: true.into(),
                 auto_collect: true.into(),
+                has_context_pool: false.into(),
                 max_stack_bytes: 0.into(),
                 max_call_depth: 0.into(),
                 max_nested_calls: 0.into(),
@@ -256,6 +269,7 @@ impl Runtime {
             services,
             engine: AtomicPtr::default(),
             spare_context: AtomicPtr::default(),
+            contexts: SpinLock::default(),
             side_data: SideTable::default(),
             function_class: OnceLock::new(),
             delegate_class: OnceLock::new(),

@@ -330,6 +330,11 @@ impl Program {
             slot_count: slot + 1,
             has_this: decl.has_this(),
             passes_objects,
+            is_routine: !passes_objects
+                && decl.kind != FuncKind::Host
+                && slot as usize <= ROUTINE_SLOTS,
+            table_slot: decl.slot,
+            has_plain_params: !decl.takes_type_info && !signature.variadic,
             keeps_bytes: if passes_objects { kept.next_multiple_of(16) } else { 0 },
             params: params.into(),
             result,
@@ -366,7 +371,8 @@ impl Program {
             _ => size_of::<usize>() as u8,
         };
         let public_id = self.registry.public_type_id(ty);
-        Passed { passing, slot, ty, mode, auto_handle, public_id, size, class }
+        let primitive_size = if passing == Passing::Primitive { size } else { 0 };
+        Passed { passing, slot, ty, mode, auto_handle, public_id, size, primitive_size, class }
     }
 }
 

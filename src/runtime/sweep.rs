@@ -58,10 +58,20 @@ impl Program {
         twins.into_iter().flatten().map(|twin| Dying::Function(twin.as_ptr().cast()))
     }
 
+    fn has_live_globals(&self, unit: UnitId) -> bool {
+        let mut globals =
+            self.registry[unit].globals.iter().filter_map(|id| self.existing_global(*id));
+        globals.any(|global| global.holds_object())
+    }
+
     /// The abandoned units that are not in use, and that no unit which stays depends on.
     fn unused_units(&self) -> Vec<UnitId> {
-        let mut unused: FxHashSet<UnitId> =
-            self.abandoned.iter().copied().filter(|unit| !self.is_unit_in_use(*unit)).collect();
+        let mut unused: FxHashSet<UnitId> = self
+            .abandoned
+            .iter()
+            .copied()
+            .filter(|unit| !self.is_unit_in_use(*unit) && !self.has_live_globals(*unit))
+            .collect();
         if unused.is_empty() {
             return Vec::new();
         }
@@ -115,10 +125,13 @@ impl Runtime {
         // Code that outlived its module may have stored objects in the globals again.
         let globals: Vec<GlobalId> = {
             let program = self.lock();
-            let idle = program.abandoned.iter().filter(|unit| !program.is_unit_running(**unit));
-            idle.flat_map(|unit| program.registry[*unit].globals.iter().copied()).collect()
+            program
+                .abandoned
+                .iter()
+                .flat_map(|unit| program.registry[*unit].globals.iter().copied())
+                .collect()
         };
-        self.release_globals(&globals);
+        self.release_idle_globals(&globals);
 
         let (units, twins) = {
             let mut program = self.lock();
@@ -195,13 +208,6 @@ impl Runtime {
         let classes = program.classes.values().copied().chain([self.delegate_class()]);
         let counts = classes.map(|class| (class, class.live_objects())).chain(held);
         counts.filter(|(_, count)| *count > 0).map(|(class, count)| (name(&class), count)).collect()
-    }
-}
-
-impl Program {
-    /// Whether a context or a function handle refers to one of the unit's functions.
-    fn is_unit_running(&self, unit: UnitId) -> bool {
-        self.registry[unit].functions.iter().any(|id| self.is_function_in_use(*id))
     }
 }
 

@@ -13,9 +13,26 @@ use std::time::{Duration, Instant};
 
 use super::is_single_threaded;
 
-thread_local! {
-    /// The world that this thread entered last.
-    static INNERMOST: Cell<*const World> = const { Cell::new(ptr::null()) };
+/// What each thread keeps. It is one struct, since a shared library pays for every thread-local.
+pub struct Thread {
+    /// The world that it entered last.
+    world: Cell<*const World>,
+    /// The VM's executing context, and how many executions are nested.
+    pub context: Cell<*const ()>,
+    pub executions: Cell<u32>,
+}
+
+impl Thread {
+    #[inline(always)]
+    pub fn current<'thread>() -> &'thread Thread {
+        thread_local! {
+            static THREAD: Thread = const {
+                Thread { world: Cell::new(ptr::null()), context: Cell::new(ptr::null()), executions: Cell::new(0) }
+            };
+        }
+        // SAFETY: it has no destructor, so it lives as long as the thread, which it cannot leave.
+        unsafe { &*THREAD.with(ptr::from_ref) }
+    }
 }
 
 #[derive(Default)]
@@ -29,6 +46,7 @@ pub struct Inside<'a> {
     /// `None` if the thread was inside before.
     world: Option<&'a World>,
     outer: *const World,
+    thread: &'a Thread,
 }
 
 /// While it lives, no other thread is inside.
@@ -37,16 +55,21 @@ pub(super) struct Stopped<'a>(&'a World);
 impl World {
     #[inline]
     pub fn enter(&self) -> Inside<'_> {
-        let outer = INNERMOST.replace(self);
+        self.enter_on(Thread::current())
+    }
+
+    #[inline(always)]
+    pub fn enter_on<'a>(&'a self, thread: &'a Thread) -> Inside<'a> {
+        let outer = thread.world.replace(self);
         if ptr::eq(outer, self) {
-            return Inside { world: None, outer };
+            return Inside { world: None, outer, thread };
         }
         if is_single_threaded() {
             self.inside.store(self.inside.load(Relaxed) + 1, Relaxed);
         } else {
             self.step_inside();
         }
-        Inside { world: Some(self), outer }
+        Inside { world: Some(self), outer, thread }
     }
 
     #[inline(never)]
@@ -95,10 +118,10 @@ pub(super) fn wait_until(patience: Option<Duration>, mut is_done: impl FnMut() -
 }
 
 impl Drop for Inside<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         let Some(world) = self.world else { return };
-        INNERMOST.set(self.outer);
+        self.thread.world.set(self.outer);
         if is_single_threaded() {
             world.inside.store(world.inside.load(Relaxed) - 1, Relaxed);
         } else {

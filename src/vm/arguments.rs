@@ -9,6 +9,12 @@ use super::stack::STUB_BYTES;
 use super::{Context, Misuse, State};
 use crate::runtime::*;
 
+#[cold]
+unsafe fn release_replaced(object: *mut Header) {
+    // SAFETY: the context owned this reference.
+    unsafe { Header::release(object) };
+}
+
 impl Context {
     #[inline(always)]
     fn prepared(&self) -> Result<&Function, Misuse> {
@@ -51,7 +57,10 @@ impl Context {
             self.run.arguments.get().add(THIS_SLOT).write(object as u64);
             if function.dispatch != Dispatch::Native {
                 Header::retain(object.cast());
-                Header::release(self.run.this.replace(object.cast()));
+                let old = self.run.this.replace(object.cast());
+                if !old.is_null() {
+                    release_replaced(old);
+                }
             }
         }
         Ok(())
@@ -60,9 +69,22 @@ impl Context {
     /// Sets a primitive argument of `size` bytes.
     #[inline]
     pub fn set_arg_primitive(&self, index: u32, size: u8, bits: u64) -> Result<(), Misuse> {
-        let fits = |param: &Passed| param.passing == Passing::Primitive && param.size == size;
-        // SAFETY: the call has that slot.
-        self.parameter(index, fits).map(|(_, slot)| unsafe { slot.write(bits) })
+        // SAFETY: a prepared context holds the function of these parameters, and has their slots.
+        unsafe {
+            if self.state() == State::Prepared
+                && let Some(param) = (&*self.run.params.get()).get(index as usize)
+                && param.primitive_size == size
+            {
+                self.run.arguments.get().add(param.slot as usize).write(bits);
+                return Ok(());
+            }
+        }
+        self.refuse_argument(index)
+    }
+
+    #[cold]
+    fn refuse_argument(&self, index: u32) -> Result<(), Misuse> {
+        self.parameter(index, |_| false).map(drop)
     }
 
     /// Sets a reference, or a handle whose reference passes to the context.
@@ -180,13 +202,11 @@ impl Context {
     /// The bits of a primitive result, zero-extended from its own size. Otherwise 0.
     #[inline]
     pub fn return_primitive(&self) -> u64 {
-        match self.result() {
-            Some((result, slot)) if result.passing == Passing::Primitive => {
-                // SAFETY: the result stands there.
-                (unsafe { *slot }) & u64::MAX >> (64 - 8 * u32::from(result.size))
-            }
-            _ => 0,
+        if self.state() != State::Finished {
+            return 0;
         }
+        // SAFETY: the finished call's result stands there.
+        (unsafe { *self.run.base.get().cast::<u64>() }) & self.run.result_mask.get()
     }
 
     /// A returned reference, handle or object. Otherwise null. The context keeps its ownership.

@@ -96,7 +96,7 @@ impl Drop for Texts {
 }
 
 pub struct Code {
-    pub bytes: Box<[u8]>,
+    pub bytes: Vec<u8>,
     /// With room for the arguments of its calls.
     pub frame_bytes: u32,
     /// Where the frames of its calls start.

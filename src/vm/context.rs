@@ -31,14 +31,14 @@ pub enum State {
 
 /// Why a context refused, with the host API's return codes as values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(i32)]
+#[repr(i8)]
 pub enum Misuse {
     Error = -1,
     ContextActive = -2,
     NotPrepared = -4,
     InvalidArgument = -5,
     NoFunction = -6,
-    NotSupported = -7,
+
     InvalidType = -12,
     OutOfMemory = -27,
 }
@@ -85,6 +85,9 @@ activation! {
     /// The slots of that call.
     arguments: *mut u64 = null_mut(),
     arguments_end: *mut u8 = null_mut(),
+    /// Its parameters, and the bits of its result's slot that are a primitive.
+    params: *const [Passed] = &[],
+    result_mask: u64 = 0,
     /// Where the stack was free when the activation began.
     floor: *mut u8 = null_mut(),
     floor_segment: *mut Segment = null_mut(),
@@ -129,6 +132,8 @@ pub struct Context {
     pub(super) requests: AtomicU8,
     state: AtomicU8,
     pub(super) has_large_stack: Cell<bool>,
+    /// The current call is as [`routine`](super::routine) wants it.
+    pub(super) is_routine: Cell<bool>,
     pub(super) max_depth: Cell<u32>,
     pub(super) run: Activation,
     pub(super) line_callback: Cell<Option<Callback>>,
@@ -157,12 +162,13 @@ pub struct Context {
 impl Context {
     /// A context with one reference. The runtime must outlive it.
     pub fn create(runtime: &Runtime) -> *mut Context {
-        Box::into_raw(Box::new(Context {
+        let context = Box::into_raw(Box::new(Context {
             stack_end: Cell::new(0),
             interrupt: false.into(),
             requests: 0.into(),
             state: (State::Uninitialized as u8).into(),
             has_large_stack: Cell::new(false),
+            is_routine: Cell::new(false),
             max_depth: Cell::new(0),
             run: Activation::new(),
             line_callback: Cell::new(None),
@@ -181,7 +187,11 @@ impl Context {
             runtime: unsafe { Twin::new(runtime) },
             refs: Count::new(1),
             user_data: UserData::default(),
-        }))
+        }));
+        let mut contexts = runtime.contexts.lock();
+        contexts.addresses.insert(context as usize);
+        contexts.list_units = Some(super::inspect::list_units);
+        context
     }
 
     /// Releases all that the context holds, also if it is suspended, and frees it.
@@ -195,6 +205,7 @@ impl Context {
         this.refs.set(1);
         this.clear_all();
         this.free_stack();
+        this.runtime().contexts.lock().addresses.remove(&(context as usize));
         // SAFETY: the caller's promise.
         drop(unsafe { Box::from_raw(context) });
     }
@@ -293,9 +304,15 @@ impl Context {
         }
     }
 
-    /// Gets ready to call a function or a delegate. Its arguments start as zeros.
-    #[inline]
-    pub fn prepare(&self, callable: &Callable) -> Result<(), Misuse> {
+    #[inline(always)]
+    pub(super) fn describe_call(&self, function: &Function) {
+        self.run.params.set(&*function.params);
+        let unused = 64 - 8 * u32::from(function.result.primitive_size);
+        self.run.result_mask.set(u64::MAX.checked_shr(unused).unwrap_or(0));
+    }
+
+    #[inline(never)]
+    pub(super) fn prepare_fully(&self, callable: &Callable) -> Result<(), Misuse> {
         let function = callable.target.get();
         if self.is_busy() {
             return Err(Misuse::ContextActive);
@@ -324,6 +341,8 @@ impl Context {
                 self.run.arguments.get().add(FIRST_ARGUMENT_SLOT).write(class.as_ptr() as u64)
             };
         }
+        self.describe_call(function);
+        self.consider_routine(function.is_routine);
         self.run.owns_arguments.set(true);
         self.set_state(State::Prepared);
         Ok(())
@@ -333,7 +352,7 @@ impl Context {
     #[inline(always)]
     pub(super) fn lay_out_call(&self, function: &Function, kept: usize) -> Result<(), Trap> {
         self.use_segment(self.run.floor_segment.get());
-        let slots = (function.slot_count as usize).next_multiple_of(2);
+        let slots = (function.slot_count as usize).max(ROUTINE_SLOTS + 1).next_multiple_of(2);
         let arguments_at = STUB_BYTES + kept + HEADER_BYTES;
         let base = self.reserve(self.run.floor.get(), arguments_at + 8 * slots)?;
         if self.run.floor.get().is_null() {
@@ -374,6 +393,7 @@ impl Context {
     /// Releases all that the current call holds but its function.
     #[inline]
     fn release_call(&self) {
+        self.is_routine.set(false);
         let state = self.state();
         let Some(callable) = self.run.callable() else {
             return self.set_state(State::Uninitialized);
@@ -469,6 +489,7 @@ impl Context {
 
     #[inline]
     pub(super) fn push_activation(&self) {
+        self.is_routine.set(false);
         let fresh = Activation::new();
         fresh.floor.set(self.top());
         fresh.floor_segment.set(self.segment.get());

@@ -15,7 +15,7 @@ use crate::ir::Fault;
 use crate::runtime::*;
 
 /// The steps between two polls. A step is a call or a turn of a loop.
-const SLICE: i64 = 2048;
+pub(super) const SLICE: i64 = 2048;
 const SLICES_PER_HEARTBEAT: u32 = 64;
 /// A script that waits in a loop of suspensions allocates nothing, yet may be waiting for a
 /// destructor.
@@ -32,45 +32,40 @@ const STACK_RESERVE: usize = if cfg!(debug_assertions) { 192 << 10 } else { 96 <
 const SHALLOW_NESTING: u32 = 4;
 const BLIND_NESTING: u32 = 100;
 
-struct Thread {
-    active: Cell<*const Context>,
-    nesting: Cell<u32>,
-}
-
-thread_local! {
-    static THREAD: Thread = const { Thread { active: Cell::new(ptr::null()), nesting: Cell::new(0) } };
-}
-
 /// The context that is executing on this thread.
 #[inline]
 pub fn active_context<'executing>() -> Option<&'executing Context> {
     // SAFETY: a context stays alive while it executes.
-    unsafe { THREAD.with(|thread| thread.active.get()).as_ref() }
+    unsafe { Thread::current().context.get().cast::<Context>().as_ref() }
 }
 
 /// While it lives, its context is the thread's active one.
 pub(super) struct Active<'a> {
     thread: &'a Thread,
-    outer: *const Context,
+    outer: *const (),
     _inside: Inside<'a>,
 }
 
 impl<'a> Active<'a> {
     #[inline(always)]
     pub fn enter(context: &'a Context) -> Active<'a> {
-        // SAFETY: it has no destructor, so it lives as long as the thread, which this cannot leave.
-        let thread = unsafe { &*THREAD.with(ptr::from_ref) };
-        thread.nesting.set(thread.nesting.get() + 1);
+        Active::enter_on(context, Thread::current())
+    }
+
+    #[inline(always)]
+    pub fn enter_on(context: &'a Context, thread: &'a Thread) -> Active<'a> {
+        thread.executions.set(thread.executions.get() + 1);
         Active {
             thread,
-            outer: thread.active.replace(context),
-            _inside: context.runtime().world.enter(),
+            outer: thread.context.replace(ptr::from_ref(context).cast()),
+            _inside: context.runtime().world.enter_on(thread),
         }
     }
 
     #[inline(always)]
     pub fn is_too_deep(&self) -> bool {
-        self.thread.nesting.get() > SHALLOW_NESTING && lacks_native_stack(self.thread.nesting.get())
+        self.thread.executions.get() > SHALLOW_NESTING
+            && lacks_native_stack(self.thread.executions.get())
     }
 }
 
@@ -85,8 +80,8 @@ fn lacks_native_stack(nesting: u32) -> bool {
 impl Drop for Active<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.thread.active.set(self.outer);
-        self.thread.nesting.set(self.thread.nesting.get() - 1);
+        self.thread.context.set(self.outer);
+        self.thread.executions.set(self.thread.executions.get() - 1);
     }
 }
 
@@ -150,24 +145,35 @@ impl Context {
         self.meter.is_spent.set(is_spent || self.is_out_of_budget());
     }
 
+    /// Starts a slice, in a context that has had no budget since it was last renewed.
+    #[inline(always)]
+    pub(super) fn renew_slice(&self) {
+        self.meter.steps_to_poll.set(SLICE);
+    }
+
     #[inline(always)]
     pub(super) fn renew_budget(&self) {
         let meter = &self.meter;
-        let is_limited = meter.own.get().is_some() || self.runtime().settings.has_budget();
+        let is_limited = self.is_metered();
         meter.is_limited.set(is_limited);
         meter.is_in_grace.set(false);
         meter.is_spent.set(false);
-        meter.steps_to_poll.set(SLICE);
+        meter.steps_to_poll.set(self.slice());
         if is_limited {
             let budget = self.budget();
             meter.start(budget.steps, budget.time);
         }
     }
 
+    #[inline]
+    fn slice(&self) -> i64 {
+        if self.runtime().stress.collect_always { 1 } else { SLICE }
+    }
+
     /// Starts the next slice, and turns a spent budget into a request.
     pub(super) fn check_budget(&self) {
         let meter = &self.meter;
-        let slice = if self.runtime().stress.collect_always { 1 } else { SLICE };
+        let slice = self.slice();
         meter.steps_to_poll.set(slice);
         if is_turn(&meter.slices, SLICES_PER_HEARTBEAT) {
             let heartbeat = *self.runtime().settings.heartbeat.lock();
@@ -206,8 +212,9 @@ impl Context {
     }
 
     /// Runs the prepared call, or goes on with the suspended one.
-    #[inline]
-    pub fn execute(&self) -> Result<State, Misuse> {
+    #[inline(never)]
+    pub(super) fn execute_fully(&self) -> Result<State, Misuse> {
+        self.is_routine.set(false);
         let before = self.state();
         if !matches!(before, State::Prepared | State::Suspended) {
             return Err(Misuse::NotPrepared);
@@ -221,6 +228,12 @@ impl Context {
             Some(callable) => self.start(callable, &active),
             None => self.resume(&active),
         };
+        Ok(self.conclude(state))
+    }
+
+    /// Ends an execution that the host started.
+    #[inline(always)]
+    pub(super) fn conclude(&self, state: State) -> State {
         if state == State::Finished {
             self.runtime().collect_if_due();
         } else if state == State::Aborted {
@@ -232,7 +245,22 @@ impl Context {
             self.runtime().collect_step();
         }
         self.set_state(state);
-        Ok(state)
+        state
+    }
+
+    /// Whether a budget has to be counted.
+    #[inline(always)]
+    pub(super) fn is_metered(&self) -> bool {
+        self.meter.own.get().is_some() | self.runtime().settings.has_budget()
+    }
+
+    /// Goes on with a routine call whose first slice ended before the call did.
+    #[inline(never)]
+    pub(super) fn leave_routine(&self, exit: Exit) -> State {
+        self.is_routine.set(false);
+        self.run.owns_arguments.set(false);
+        self.meter.spend(SLICE - 1 - self.fuel.get() as i64);
+        self.interpret(exit == Exit::Poll)
     }
 
     #[inline(never)]

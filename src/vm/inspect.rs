@@ -2,16 +2,16 @@
 //!
 //! Level 0 is the innermost call. An inlined call has a level like any other, but no variables.
 
-use std::ptr::null_mut;
+use std::ptr::{self, null_mut};
 
 use super::code::{Content, Home, Phase};
 use super::context::Activation;
 use super::stack::Frame;
-use super::{Context, Misuse, State};
+use super::{Context, Misuse, State, active_context};
 use crate::diagnostics::Position;
 use crate::ir::{Local, SiteId};
-use crate::runtime::{ClassRef, Dispatch, FunctionRef, THIS_SLOT};
-use crate::types::{Name, RefMode, Type};
+use crate::runtime::{ClassRef, Dispatch, FunctionRef, THIS_SLOT, is_single_threaded};
+use crate::types::{Name, RefMode, Type, UnitId};
 
 /// A place in a script. Row 0 and no section stand for code that has none.
 #[derive(Clone, Debug, Default)]
@@ -277,4 +277,35 @@ impl Frame<'_> {
             indirect: variable.indirect,
         })
     }
+}
+
+/// Adds the units whose code the context is in the middle of. False if another thread is using it.
+///
+/// # Safety
+/// `address` is that of a context.
+pub(super) unsafe fn list_units(address: usize, units: &mut Vec<UnitId>) -> bool {
+    // SAFETY: the caller's promise.
+    let context = unsafe { &*(address as *const Context) };
+    let is_ours =
+        is_single_threaded() || active_context().is_some_and(|ours| ptr::eq(ours, context));
+    match context.state() {
+        State::Suspended => {}
+        State::Active if !is_ours => return false,
+        _ if !is_ours || !context.is_busy() && context.nesting() == 0 => return true,
+        _ => {}
+    }
+    let outer = context.outer.borrow();
+    let running = outer.iter().chain([&context.run]).flat_map(Activation::frames);
+    // An imported function may have returned a reference to one of its module's globals.
+    let pinned = context.pinned.borrow();
+    // SAFETY: the context holds references to these.
+    let imported = pinned.iter().map(|callable| unsafe { (**callable).target.get() });
+    for unit in
+        running.map(|frame| frame.function).chain(imported).filter_map(|f| f.decl.origin.unit)
+    {
+        if !units.contains(&unit) {
+            units.push(unit);
+        }
+    }
+    true
 }

@@ -15,6 +15,7 @@ mod lower;
 mod machine;
 mod nested;
 mod numbers;
+mod routine;
 mod snapshot;
 mod stack;
 mod unwind;

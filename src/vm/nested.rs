@@ -52,6 +52,7 @@ pub fn shut_down(runtime: &Runtime) {
     }
 }
 
+#[inline(always)]
 fn swap_spare(runtime: &Runtime, context: *mut Context) -> *mut Context {
     if !is_single_threaded() {
         return runtime.spare_context.swap(context.cast(), AcqRel).cast();
@@ -93,11 +94,17 @@ unsafe fn call_script(callable: &Callable, inputs: Inputs) -> Result<u64, Failur
     let runtime = callable.target.runtime();
     // SAFETY: the inputs fit the function; each context is this thread's alone meanwhile.
     unsafe {
-        if let Some(context) = active_context().filter(|active| ptr::eq(active.runtime(), runtime))
-        {
+        let thread = Thread::current();
+        let active = thread.context.get().cast::<Context>().as_ref();
+        if let Some(context) = active.filter(|active| ptr::eq(active.runtime(), runtime)) {
             return context.call_on_top(callable, inputs);
         }
-        let pooled = (runtime.services.request_context)(runtime).cast::<Context>();
+        let has_pool = runtime.settings.has_context_pool.load(Relaxed);
+        let pooled = if has_pool {
+            (runtime.services.request_context)(runtime).cast::<Context>()
+        } else {
+            null_mut()
+        };
         if let Some(context) = pooled.as_ref() {
             let result = context.call_afresh(callable, inputs);
             (runtime.services.return_context)(runtime, pooled.cast());
@@ -105,7 +112,7 @@ unsafe fn call_script(callable: &Callable, inputs: Inputs) -> Result<u64, Failur
         }
         let spare = swap_spare(runtime, null_mut());
         let spare = if spare.is_null() { Context::create(runtime) } else { spare };
-        let result = (*spare).call_afresh(callable, inputs);
+        let result = (*spare).call_as_spare(callable, inputs, thread);
         let other = swap_spare(runtime, spare);
         if !other.is_null() {
             Context::destroy(other);
@@ -115,8 +122,52 @@ unsafe fn call_script(callable: &Callable, inputs: Inputs) -> Result<u64, Failur
 }
 
 impl Context {
-    /// Makes a call on a context that is not executing.
+    /// Makes a call on the runtime's own context, which stays laid out for a routine one.
     #[inline(always)]
+    unsafe fn call_as_spare(
+        &self,
+        callable: &Callable,
+        inputs: Inputs,
+        thread: &Thread,
+    ) -> Result<u64, Failure> {
+        let declared = callable.target.get();
+        let fits = declared.slot_count as usize <= ROUTINE_SLOTS;
+        // SAFETY: the caller's promise; a routine layout has that many slots.
+        unsafe {
+            if fits && self.is_routine.get() {
+                inputs.write(declared, self.run.arguments.get());
+                if let Some(function) = self.routine_target(callable, thread) {
+                    let _active = Active::enter_on(self, thread);
+                    self.run.callable.set(callable.as_ptr());
+                    self.run.is_internal.set(true);
+                    return match self.run_routine(function) {
+                        State::Finished => self.end_afresh(Ok(*self.run.base.get().cast())),
+                        state => self.end_afresh(Err(self.abandon_call(declared, inputs, state))),
+                    };
+                }
+            }
+            let result = self.call_afresh(callable, inputs);
+            self.requests.store(0, Relaxed);
+            self.set_interrupted(false);
+            let is_laid_out = fits && self.lay_out_call(declared, 0).is_ok();
+            self.consider_routine(is_laid_out);
+            result
+        }
+    }
+
+    #[inline(always)]
+    fn end_afresh(&self, result: Result<u64, Failure>) -> Result<u64, Failure> {
+        self.run.is_internal.set(false);
+        self.run.callable.set(null_mut());
+        self.set_state(State::Uninitialized);
+        if !self.is_routine.get() && self.has_leftovers() {
+            self.drop_leftovers();
+        }
+        result
+    }
+
+    /// Makes a call on a context that is not executing.
+    #[inline(never)]
     unsafe fn call_afresh(&self, callable: &Callable, inputs: Inputs) -> Result<u64, Failure> {
         if self.state() != State::Uninitialized || self.nesting() != 0 {
             // SAFETY: the caller's promise.
@@ -126,17 +177,11 @@ impl Context {
         self.set_interrupted(false);
         self.max_depth.set(self.runtime().settings.max_call_depth.load(Relaxed));
         self.renew_budget();
+        self.is_routine.set(false);
         self.run.is_internal.set(true);
         // SAFETY: the caller's promise.
         let result = unsafe { self.call_here(callable, inputs) };
-        self.run.is_internal.set(false);
-        self.run.callable.set(null_mut());
-        self.run.arguments_end.set(null_mut());
-        self.set_state(State::Uninitialized);
-        if self.has_leftovers() {
-            self.drop_leftovers();
-        }
-        result
+        self.end_afresh(result)
     }
 
     #[inline(never)]

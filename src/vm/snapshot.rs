@@ -186,6 +186,7 @@ impl Context {
             Header::retain(object.cast());
         }
         self.run.this.set(object.cast());
+        self.describe_call(function);
         Ok(())
     }
 

@@ -58,6 +58,7 @@ pub struct Landing {
 }
 
 impl Landing {
+    #[inline(always)]
     pub fn address(&'static self) -> *const u8 {
         (&raw const self.handler).cast()
     }

@@ -21,8 +21,11 @@ enum Status {
     Safe,
 }
 
-/// Returns whether it changed anything.
+/// Returns whether it left copies that another round would remove.
 pub fn run(registry: &Registry, body: &mut Body) -> bool {
+    if !body.code.iter().any(|inst| matches!(inst.op, Op::Retain { .. })) {
+        return false;
+    }
     move_last_references(body) | borrow(registry, body)
 }
 
@@ -49,7 +52,8 @@ fn move_last_references(body: &mut Body) -> bool {
 }
 
 fn borrow(registry: &Registry, body: &mut Body) -> bool {
-    let mut status = candidates(registry, body);
+    let usage = body.usage();
+    let mut status = candidates(registry, body, &usage);
     if status.iter().all(|status| *status == Status::Owner) {
         return false;
     }
@@ -61,14 +65,22 @@ fn borrow(registry: &Registry, body: &mut Body) -> bool {
         status.iter_mut().filter(|s| **s == Status::Exposed).for_each(|s| *s = Status::Owner);
     }
 
+    let mut is_dropped = vec![false; status.len()];
+    for inst in &body.code {
+        if let Op::Drop(local) = inst.op {
+            is_dropped[local.index()] = true;
+        }
+    }
     let is_borrowed = |local: Local| status[local.index()] != Status::Owner;
     let mut has_changed = false;
     for inst in &mut body.code {
         match inst.op {
             Op::Retain { dst, src } if is_borrowed(dst) => {
-                inst.op = Op::Copy { dst, src };
+                // A pin is never read: its only mentions are its `Retain` and its `Drop`.
+                let is_pin = usage[dst.index()].is_carrier() && is_dropped[dst.index()];
+                inst.op = if is_pin { REMOVED } else { Op::Copy { dst, src } };
                 body.locals[dst.index()] = Storage::POINTER;
-                has_changed = true;
+                has_changed |= !is_pin;
             }
             Op::Drop(local) if is_borrowed(local) => inst.op = REMOVED,
             _ => {}
@@ -78,8 +90,7 @@ fn borrow(registry: &Registry, body: &mut Body) -> bool {
     has_changed
 }
 
-fn candidates(registry: &Registry, body: &Body) -> Vec<Status> {
-    let usage = body.usage();
+fn candidates(registry: &Registry, body: &Body, usage: &[Usage]) -> Vec<Status> {
     let mut status = vec![Status::Owner; body.locals.len()];
     let is_kept_by_caller = |local: Local| {
         let usage = usage[local.index()];

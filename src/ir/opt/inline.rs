@@ -17,8 +17,8 @@ const MOST_SITES: usize = 96;
 /// The instructions that inlining may add to one function.
 const MOST_GROWTH: usize = 4000;
 
-/// The body without statement markers and with its calls inlined, and whether there were any.
-pub fn expand(library: &mut dyn Library, source: &Body, depth: u32) -> (Body, bool) {
+/// The body without statement markers and with its calls inlined.
+pub fn expand(library: &mut dyn Library, source: &Body, depth: u32) -> Body {
     let mut body = Body {
         locals: source.locals.clone(),
         params: source.params.clone(),
@@ -28,7 +28,7 @@ pub fn expand(library: &mut dyn Library, source: &Body, depth: u32) -> (Body, bo
         variables: source.variables.clone(),
         ..*source
     };
-    let mut has_inlined = false;
+
     for (index, inst) in source.code.iter().enumerate() {
         if let Op::Call(call) = &inst.op
             && body.code.len() < index + MOST_GROWTH
@@ -37,12 +37,11 @@ pub fn expand(library: &mut dyn Library, source: &Body, depth: u32) -> (Body, bo
             && keeps_order(source, index, call, &callee)
         {
             splice(&mut body, call, inst.site, function, &callee);
-            has_inlined = true;
         } else if !matches!(inst.op, Op::Statement) {
             body.code.push(inst.clone());
         }
     }
-    (body, has_inlined)
+    body
 }
 
 fn inlinable(library: &mut dyn Library, function: FuncId, depth: u32) -> Option<Arc<Body>> {
@@ -119,6 +118,8 @@ fn pass(body: &Body, dst: Local, src: Operand) -> Op {
 }
 
 fn splice(body: &mut Body, call: &Call, site: SiteId, function: FuncId, callee: &Body) {
+    body.code.reserve(callee.code.len() + call.args.len() + 4);
+    body.sites.reserve(callee.sites.len());
     let first_site = body.sites.len() as u32;
     for inner in &callee.sites {
         let section = callee.sections.get(inner.section as usize).map_or(u32::MAX, |name| {
@@ -133,7 +134,8 @@ fn splice(body: &mut Body, call: &Call, site: SiteId, function: FuncId, callee: 
         body.sites.push(Site { section, position: inner.position, inlined });
     }
 
-    let mut locals = vec![None; callee.locals.len()];
+    let mut locals =
+        smallvec::SmallVec::<[Option<Local>; 32]>::from_elem(None, callee.locals.len());
     let mut own = |body: &mut Body, local: Local| {
         *locals[local.index()].get_or_insert_with(|| body.add_local(callee.storage(local)))
     };

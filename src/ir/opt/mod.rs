@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Body, Call, Callee, Op, Storage};
+use super::{Body, Call, Callee, Op};
 use crate::types::{FuncId, Registry};
 
 /// Where the optimiser finds functions.
@@ -49,24 +49,20 @@ pub fn optimize(library: &mut dyn Library, function: FuncId) -> Option<Body> {
 }
 
 fn optimize_body(library: &mut dyn Library, source: &Body, depth: u32) -> Body {
-    let (mut body, has_inlined) = inline::expand(library, source, depth);
+    let mut body = inline::expand(library, source, depth);
     let registry = library.registry();
-    let mut is_unsettled = simplify::run(registry, &mut body) | has_inlined;
+    let mut is_unsettled = simplify::run(registry, &mut body);
     tidy::run(registry, &mut body);
     concatenate::run(registry, &mut body);
-    if body.locals.iter().any(|storage| matches!(storage, Storage::Handle(_))) {
-        is_unsettled |= borrow::run(registry, &mut body);
-    }
+    is_unsettled |= borrow::run(registry, &mut body);
     for _ in 0..3 {
-        if !is_unsettled {
+        if scalarize::run(registry, &mut body) {
+            borrow::run(registry, &mut body);
+        } else if !is_unsettled {
             break;
         }
         is_unsettled = simplify::run(registry, &mut body);
         tidy::run(registry, &mut body);
-        if scalarize::run(registry, &mut body) {
-            borrow::run(registry, &mut body);
-            is_unsettled = true;
-        }
     }
     body
 }

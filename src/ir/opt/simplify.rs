@@ -57,6 +57,9 @@ struct Simplifier<'a> {
     /// For a fixed local, what it equals everywhere.
     aliases: Vec<Option<Operand>>,
     facts: Vec<Fact>,
+    /// Spares most searches: the locals that any fact has mentioned, and whether one was of memory.
+    may_have_facts: Vec<bool>,
+    may_know_memory: bool,
     is_reachable: bool,
     labels: Vec<LabelState>,
     positions: Vec<u32>,
@@ -91,8 +94,10 @@ pub fn run(registry: &Registry, body: &mut Body) -> bool {
     let mut simplifier = Simplifier {
         registry,
         aliases: vec![None; usage.len()],
+        may_have_facts: vec![false; usage.len()],
+        may_know_memory: false,
         usage,
-        facts: body.this.map(Fact::NotNull).into_iter().collect(),
+        facts: Vec::with_capacity(12),
         body,
         is_reachable: true,
         labels,
@@ -102,6 +107,9 @@ pub fn run(registry: &Registry, body: &mut Body) -> bool {
         after_branch: SmallVec::new(),
         invites_another_round: false,
     };
+    if let Some(this) = simplifier.body.this {
+        simplifier.add(Fact::NotNull(this));
+    }
     for (index, inst) in (0..).zip(code) {
         (simplifier.index, simplifier.site) = (index, inst.site);
         simplifier.one(inst.op);
@@ -153,6 +161,7 @@ impl Simplifier<'_> {
     fn value_of(&self, operand: Operand) -> Operand {
         let Operand::Local(local) = operand else { return operand };
         let known = || {
+            self.may_have_facts[local.index()].then_some(())?;
             self.facts.iter().find_map(|fact| match *fact {
                 Fact::Equals(of, value) if of == local => Some(value),
                 _ => None,
@@ -163,15 +172,23 @@ impl Simplifier<'_> {
 
     fn is_not_null(&self, operand: Operand) -> bool {
         match operand {
-            Operand::Local(local) => self.facts.contains(&Fact::NotNull(local)),
+            Operand::Local(local) => self
+                .facts
+                .iter()
+                .any(|fact| matches!(*fact, Fact::NotNull(known) if known == local)),
             _ => operand != Operand::NULL,
         }
     }
 
     fn add(&mut self, fact: Fact) {
-        if fact.mentions(|local| self.usage[local.index()].is_addressed) {
+        let is_unstable = fact.mentions(|local| {
+            self.may_have_facts[local.index()] = true;
+            self.usage[local.index()].is_addressed
+        });
+        if is_unstable {
             return;
         }
+        self.may_know_memory |= matches!(fact, Fact::Holds(..));
         if self.facts.len() == MOST_FACTS {
             // The first is usually about `this`.
             self.facts.drain(1..MOST_FACTS / 4);
@@ -180,7 +197,10 @@ impl Simplifier<'_> {
     }
 
     fn forget_memory(&mut self, may_be_written: impl Fn(&Place) -> bool) {
-        self.facts.retain(|fact| !matches!(fact, Fact::Holds(place, _) if may_be_written(place)));
+        if self.may_know_memory {
+            self.facts
+                .retain(|fact| !matches!(fact, Fact::Holds(place, _) if may_be_written(place)));
+        }
     }
 
     /// Whether only scripts write to the place, as far as a leaf function knows.
@@ -237,17 +257,13 @@ impl Simplifier<'_> {
             }
             _ => {}
         }
-        let written = op.written();
-        let is_fixed = |this: &Self, local: Local| this.usage[local.index()].is_fixed();
-        if let Some(dst) = written.filter(|dst| !is_fixed(self, *dst)) {
-            self.facts.retain(|fact| !fact.mentions(|local| local == dst));
-        }
-        let mut reads_result = false;
-        op.locals(|local, mention| {
-            reads_result |= mention != Mention::Write && Some(local) == written
-        });
-        if reads_result {
-            return;
+        if let Some(dst) = op.written().filter(|dst| !self.usage[dst.index()].is_fixed()) {
+            if self.may_have_facts[dst.index()] {
+                self.facts.retain(|fact| !fact.mentions(|local| local == dst));
+            }
+            if reads(op, dst) {
+                return;
+            }
         }
         match *op {
             Op::Copy { dst, src } => self.learn_copy(dst, src),
@@ -489,6 +505,7 @@ impl Simplifier<'_> {
         };
         let not_null =
             tested.filter(|local| !self.usage[local.index()].is_addressed).map(Fact::NotNull);
+        tested.inspect(|local| self.may_have_facts[local.index()] = true);
         let jumps_if_null = (test.relation == Relation::Equal) == when;
         let target = self.final_target(target);
         self.leave_facts(target, not_null.filter(|_| !jumps_if_null));
@@ -533,6 +550,12 @@ impl Simplifier<'_> {
         }
         self.push(Op::Label(label));
     }
+}
+
+fn reads(op: &Op, wanted: Local) -> bool {
+    let mut is_read = false;
+    op.locals(|local, mention| is_read |= mention != Mention::Write && local == wanted);
+    is_read
 }
 
 fn is_true(value: Operand) -> Comparison {

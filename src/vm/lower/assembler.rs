@@ -202,7 +202,7 @@ impl Assembler {
         let (before, during, site) = (Live::default(), Live::default(), SiteId::default());
         let rows = || body.sites.iter().map(|site| site.position.row).collect();
         Assembler {
-            bytes: Vec::with_capacity(16 * body.code.len()),
+            bytes: Vec::with_capacity(24 * body.code.len()),
             records: Vec::with_capacity(body.code.len()),
             record: Record { offset: 0, position: 0, site, before, during, is_call: false },
             labels: vec![0; body.label_count as usize],
@@ -222,7 +222,7 @@ impl Assembler {
     pub fn emit_pure(&mut self, form: Form, args: &[Arg]) {
         let offset = self.bytes.len() as u32;
         self.records.push(Record { offset, ..self.record });
-        self.bytes.extend((form.handler as usize).to_ne_bytes());
+        self.bytes.extend_from_slice(&(form.handler as usize).to_ne_bytes());
         args.iter().for_each(|arg| self.encode(offset, *arg));
         if let Some((text, rows)) = &mut self.listing {
             let row = rows.get(self.record.site.0 as usize).unwrap_or(&0);
@@ -251,24 +251,29 @@ impl Assembler {
 
     fn encode(&mut self, instruction: u32, arg: Arg) {
         match arg {
-            Arg::Slot(slot) | Arg::FrameAddress(slot) => self.bytes.extend(slot.to_ne_bytes()),
-            Arg::Acc => {}
-            Arg::Imm(bits, size) => self.bytes.extend(&bits.to_le_bytes()[..size.into()]),
-            Arg::Field(base, offset) => {
-                self.bytes.extend(base.to_ne_bytes());
-                self.bytes.extend(offset.to_ne_bytes());
+            Arg::Slot(slot) | Arg::FrameAddress(slot) => {
+                self.bytes.extend_from_slice(&slot.to_ne_bytes())
             }
-            Arg::AccField(offset) => self.bytes.extend(offset.to_ne_bytes()),
-            Arg::Global(address) => self.bytes.extend(address.to_ne_bytes()),
+            Arg::Acc => {}
+            Arg::Imm(bits, size) => {
+                self.bytes.extend_from_slice(&bits.to_le_bytes());
+                self.bytes.truncate(self.bytes.len() - 8 + usize::from(size));
+            }
+            Arg::Field(base, offset) => {
+                self.bytes.extend_from_slice(&base.to_ne_bytes());
+                self.bytes.extend_from_slice(&offset.to_ne_bytes());
+            }
+            Arg::AccField(offset) => self.bytes.extend_from_slice(&offset.to_ne_bytes()),
+            Arg::Global(address) => self.bytes.extend_from_slice(&address.to_ne_bytes()),
             Arg::Element(array, index) => {
                 self.encode(instruction, array.into());
                 self.encode(instruction, index.into());
             }
             Arg::Label(label) => {
                 self.jumps.push((instruction, self.bytes.len() as u32, label));
-                self.bytes.extend([0; 4]);
+                self.bytes.extend_from_slice(&[0; 4]);
             }
-            Arg::Pointer(address) => self.bytes.extend(address.to_ne_bytes()),
+            Arg::Pointer(address) => self.bytes.extend_from_slice(&address.to_ne_bytes()),
         }
     }
 
@@ -315,13 +320,13 @@ impl Assembler {
     }
 
     /// The code, its records and its listing. `None` if a jump cannot span it.
-    pub fn finish(mut self) -> Option<(Box<[u8]>, Vec<Record>, String)> {
+    pub fn finish(mut self) -> Option<(Vec<u8>, Vec<Record>, String)> {
         i32::try_from(self.bytes.len()).ok()?;
         for (instruction, at, label) in self.jumps {
             let distance = self.labels[label.index()] as i32 - instruction as i32 - 1;
             self.bytes[at as usize..][..4].copy_from_slice(&distance.to_ne_bytes());
         }
-        self.records.shrink_to_fit();
-        Some((self.bytes.into(), self.records, self.listing.unwrap_or_default().0))
+
+        Some((self.bytes, self.records, self.listing.unwrap_or_default().0))
     }
 }

@@ -67,7 +67,7 @@ pub fn prepared_body(function: &Function, variant: Variant) -> Option<Body> {
 fn lower(function: &Function, variant: Variant, lists: bool) -> Result<(Code, String), Refusal> {
     let runtime = function.runtime();
     let mut body = prepared_body(function, variant).ok_or(Fault::UnboundFunction.text())?;
-    if variant == Variant::Fast {
+    if variant == Variant::Fast && !runtime.optimizes() {
         body.code.retain(|inst| !matches!(inst.op, Op::Statement));
     }
     let (texts, text_addresses) = fetch_texts(runtime, &body)?;
