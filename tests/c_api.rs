@@ -32,6 +32,7 @@ programs! {
     containers: "containers.c",
     system: "system.c",
     threads: "threads.c",
+    interpreter: "interpreter.c",
     add_ons: "addons.cpp",
 }
 

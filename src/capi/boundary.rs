@@ -52,10 +52,8 @@ impl Status for FuncId {
 /// For a function that returns a code.
 #[inline(always)]
 pub fn status<T, R: Status>(this: Option<T>, work: impl FnOnce(T) -> Outcome<R>) -> c_int {
-    let run = || work(required(this)?).map(Status::status);
-    catch_unwind(AssertUnwindSafe(run))
-        .unwrap_or(Err(Code::Error))
-        .unwrap_or_else(|code| code as c_int)
+    let run = || required(this).and_then(work).map_or_else(|code| code as c_int, Status::status);
+    catch_unwind(AssertUnwindSafe(run)).unwrap_or(Code::Error as c_int)
 }
 
 /// For a function that answers 0, false or null when it has no answer.

@@ -156,7 +156,7 @@ impl Engine {
         settings.optimize.store(config.is_on(OptimizeBytecode), Relaxed);
         settings.auto_collect.store(config.is_on(AutoGarbageCollect), Relaxed);
         settings.max_stack_bytes.store(config.property(MaxStackSize), Relaxed);
-        settings.max_call_depth.store(count(MaxCallStackSize), Relaxed);
+        settings.set_max_call_depth(count(MaxCallStackSize));
         settings.max_nested_calls.store(count(MaxNestedCalls), Relaxed);
         Ok(())
     }

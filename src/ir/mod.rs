@@ -14,5 +14,5 @@ pub use body::*;
 pub use constant::*;
 pub use mentions::{Mention, Usage};
 pub use op::*;
-pub use ownership::{Inconsistency, Live, LiveSets, Liveness, Ownership};
+pub use ownership::{Live, LiveSets, Liveness, Ownership};
 pub use verify::{parameter_storage, storage_of, verify};

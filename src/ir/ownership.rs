@@ -135,7 +135,8 @@ impl Ownership {
         let entry = owned.fold(Live::default(), |live, own| sets.with(live, *own));
         let mut work = smallvec::SmallVec::<[_; 16]>::from_slice(&[(0, entry)]);
         while let Some((start, mut before)) = work.pop() {
-            for index in start.. {
+            let mut index = start;
+            loop {
                 let fail = |problem| Inconsistency { index, problem };
                 let op = &body.code.get(index).ok_or(fail("the code runs past its end"))?.op;
                 if let Some(known) = at[index] {
@@ -158,6 +159,7 @@ impl Ownership {
                 if !op.falls_through() {
                     break;
                 }
+                index += 1;
             }
         }
         Ok(Ownership { sets, at })

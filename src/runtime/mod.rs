@@ -144,12 +144,14 @@ pub struct Settings {
     /// Bytes of stack for one context. 0 selects the default limit.
     pub max_stack_bytes: AtomicUsize,
     /// Script calls in progress in one context. 0 sets no limit but the stack's.
-    pub max_call_depth: AtomicU32,
+    max_call_depth: AtomicU32,
     /// Executions nested in one context. 0 sets no limit but the native stack's.
     pub max_nested_calls: AtomicU32,
     /// For the contexts that have none of their own, and for the engine's own calls.
     budget: SpinLock<Budget>,
     has_budget: AtomicBool,
+    /// There is a budget or a limit on the depth of calls.
+    is_restricted: AtomicBool,
     pub heartbeat: SpinLock<Option<Heartbeat>>,
 }
 
@@ -183,6 +185,27 @@ impl Settings {
     pub fn set_budget(&self, budget: Budget) {
         *self.budget.lock() = budget;
         self.has_budget.store(budget.steps.is_some() || budget.time.is_some(), Ordering::Relaxed);
+        self.note_restrictions();
+    }
+
+    #[inline(always)]
+    pub fn max_call_depth(&self) -> u32 {
+        self.max_call_depth.load(Ordering::Relaxed)
+    }
+
+    pub fn set_max_call_depth(&self, depth: u32) {
+        self.max_call_depth.store(depth, Ordering::Relaxed);
+        self.note_restrictions();
+    }
+
+    #[inline(always)]
+    pub fn is_restricted(&self) -> bool {
+        self.is_restricted.load(Ordering::Relaxed)
+    }
+
+    fn note_restrictions(&self) {
+        self.is_restricted
+            .store(self.has_budget() || self.max_call_depth() != 0, Ordering::Relaxed);
     }
 }
 
@@ -263,6 +286,7 @@ impl Runtime {
                 max_nested_calls: 0.into(),
                 budget: SpinLock::default(),
                 has_budget: false.into(),
+                is_restricted: false.into(),
                 heartbeat: SpinLock::default(),
             },
             stress,

@@ -41,21 +41,11 @@ impl<T> ById<T> {
     }
 }
 
-/// Makes a function's IR when it is first needed, so that loading a module need not decode it all.
-pub trait BodySource: Send + Sync {
-    fn body(&self, registry: &mut Registry, function: FuncId) -> Option<Body>;
-}
-
-pub(super) enum BodyState {
-    Ready(Arc<Body>),
-    Deferred(Arc<dyn BodySource>),
-}
-
 #[derive(Default)]
 pub struct Program {
     pub registry: Registry,
     pub(super) runtime: Option<Twin<Runtime>>,
-    pub(super) bodies: ById<BodyState>,
+    pub(super) bodies: ById<Arc<Body>>,
     pub(super) inlinable: opt::Inlinable,
     pub(super) bindings: ById<Binding>,
     pub(super) classes: ById<ClassRef>,
@@ -77,22 +67,11 @@ impl Program {
     }
 
     pub fn set_body(&mut self, function: FuncId, body: Body) {
-        self.bodies.set(function.index(), BodyState::Ready(Arc::new(body)));
+        self.bodies.set(function.index(), Arc::new(body));
     }
 
-    pub fn set_deferred_body(&mut self, function: FuncId, source: Arc<dyn BodySource>) {
-        self.bodies.set(function.index(), BodyState::Deferred(source));
-    }
-
-    pub fn body(&mut self, function: FuncId) -> Option<Arc<Body>> {
-        match self.bodies.get(function.index())? {
-            BodyState::Ready(body) => Some(body.clone()),
-            BodyState::Deferred(source) => {
-                let body = source.clone().body(&mut self.registry, function)?;
-                self.set_body(function, body);
-                self.body(function)
-            }
-        }
+    pub fn body(&self, function: FuncId) -> Option<Arc<Body>> {
+        self.bodies.get(function.index()).cloned()
     }
 
     /// Call it before the function's twin is made.
@@ -381,7 +360,7 @@ impl opt::Library for Program {
         &self.registry
     }
 
-    fn body(&mut self, function: FuncId) -> Option<Arc<Body>> {
+    fn body(&self, function: FuncId) -> Option<Arc<Body>> {
         Program::body(self, function)
     }
 

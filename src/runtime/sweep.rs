@@ -1,5 +1,7 @@
 //! Freeing the units that nothing uses any more, and at last the whole runtime.
 
+use std::sync::atomic::Ordering;
+
 use rustc_hash::FxHashSet;
 
 use super::*;
@@ -119,6 +121,11 @@ impl Runtime {
     /// Frees the abandoned units that nothing refers to. The program's lock must not be held.
     pub fn sweep(&self) {
         while self.sweep_once() {}
+        // A unit weighs far more than the garbage cycles that may be all that holds it.
+        if self.settings.auto_collect.load(Ordering::Relaxed) && !self.lock().abandoned.is_empty() {
+            self.collect_step();
+            while self.sweep_once() {}
+        }
     }
 
     fn sweep_once(&self) -> bool {

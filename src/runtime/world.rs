@@ -23,6 +23,12 @@ pub struct Thread {
 }
 
 impl Thread {
+    /// Whether it neither executes a script nor destroys an object.
+    #[inline(always)]
+    pub fn is_idle(&self) -> bool {
+        self.world.get().is_null()
+    }
+
     #[inline(always)]
     pub fn current<'thread>() -> &'thread Thread {
         thread_local! {
@@ -60,7 +66,13 @@ impl World {
 
     #[inline(always)]
     pub fn enter_on<'a>(&'a self, thread: &'a Thread) -> Inside<'a> {
-        let outer = thread.world.replace(self);
+        self.enter_after(thread.world.get(), thread)
+    }
+
+    /// `outer` is the world that the thread is inside now, or null.
+    #[inline(always)]
+    pub fn enter_after<'a>(&'a self, outer: *const World, thread: &'a Thread) -> Inside<'a> {
+        thread.world.set(self);
         if ptr::eq(outer, self) {
             return Inside { world: None, outer, thread };
         }

@@ -46,7 +46,7 @@ impl Context {
     ///
     /// # Safety
     /// `object` is null or a live object of the method's type.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn set_object(&self, object: *mut u8) -> Result<(), Misuse> {
         let function = self.prepared()?;
         if !function.has_this {
@@ -67,7 +67,7 @@ impl Context {
     }
 
     /// Sets a primitive argument of `size` bytes.
-    #[inline]
+    #[inline(always)]
     pub fn set_arg_primitive(&self, index: u32, size: u8, bits: u64) -> Result<(), Misuse> {
         // SAFETY: a prepared context holds the function of these parameters, and has their slots.
         unsafe {
@@ -114,7 +114,10 @@ impl Context {
                     super::create_copy(&param.class, object)
                         .or_else(|_| self.refuse(Misuse::Error))?
                 }
-                _ => return Ok(slot.write(object as u64)),
+                _ => {
+                    slot.write(object as u64);
+                    return Ok(());
+                }
             };
             param.class.release(slot.replace(owned as u64) as *mut u8);
         }

@@ -285,6 +285,7 @@ impl Context {
     /// callback comes every few thousand steps.
     pub fn set_line_callback(&self, callback: Option<Callback>) {
         self.line_callback.set(callback);
+        self.is_routine.set(false);
     }
 
     pub fn set_exception_callback(&self, callback: Option<Callback>) {
@@ -332,7 +333,7 @@ impl Context {
         if self.nesting() == 0 {
             self.requests.store(0, Relaxed);
             self.set_interrupted(false);
-            self.max_depth.set(self.runtime().settings.max_call_depth.load(Relaxed));
+            self.max_depth.set(self.runtime().settings.max_call_depth());
         }
         self.lay_out_call(function, function.keeps_bytes as usize).or(Err(Misuse::OutOfMemory))?;
         if let Some(class) = function.type_info() {
@@ -438,11 +439,10 @@ impl Context {
     pub(super) fn drop_leftovers(&self) {
         self.run.exception.set(None);
         if self.nesting() == 0 {
-            // SAFETY: the context owned those references.
-            self.pinned
-                .take()
-                .into_iter()
-                .for_each(|pin| _ = unsafe { Header::release(pin.cast()) });
+            for pin in self.pinned.take() {
+                // SAFETY: the context owned that reference.
+                unsafe { Header::release(pin.cast()) };
+            }
             if self.has_large_stack.get() {
                 self.free_stack();
             }

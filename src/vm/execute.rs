@@ -53,12 +53,24 @@ impl<'a> Active<'a> {
     }
 
     #[inline(always)]
-    pub fn enter_on(context: &'a Context, thread: &'a Thread) -> Active<'a> {
+    fn enter_on(context: &'a Context, thread: &'a Thread) -> Active<'a> {
         thread.executions.set(thread.executions.get() + 1);
         Active {
             thread,
             outer: thread.context.replace(ptr::from_ref(context).cast()),
             _inside: context.runtime().world.enter_on(thread),
+        }
+    }
+
+    /// As `enter`, on a thread that is idle, so that there is nothing to save.
+    #[inline(always)]
+    pub fn enter_first(context: &'a Context, thread: &'a Thread) -> Active<'a> {
+        thread.executions.set(1);
+        thread.context.set(ptr::from_ref(context).cast());
+        Active {
+            thread,
+            outer: ptr::null(),
+            _inside: context.runtime().world.enter_after(ptr::null(), thread),
         }
     }
 
@@ -130,6 +142,7 @@ impl Context {
     /// Sets what each `execute` may use, from the next one on. `None` follows the engine's budget.
     pub fn set_budget(&self, budget: Option<Budget>) {
         self.meter.own.set(budget);
+        self.is_routine.set(false);
     }
 
     pub fn budget(&self) -> Budget {

@@ -22,9 +22,8 @@ mod unwind;
 
 pub use context::{Context, Misuse, State};
 pub use execute::active_context;
-pub use inspect::{Location, VariableView};
+pub use inspect::Location;
 pub use nested::*;
-pub use snapshot::{SavedCall, SavedState, Temporary};
 
 use crate::runtime::{Dispatch, Runtime};
 use crate::types::FuncId;

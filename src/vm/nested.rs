@@ -137,7 +137,7 @@ impl Context {
             if fits && self.is_routine.get() {
                 inputs.write(declared, self.run.arguments.get());
                 if let Some(function) = self.routine_target(callable, thread) {
-                    let _active = Active::enter_on(self, thread);
+                    let _active = Active::enter_first(self, thread);
                     self.run.callable.set(callable.as_ptr());
                     self.run.is_internal.set(true);
                     return match self.run_routine(function) {
@@ -175,7 +175,7 @@ impl Context {
         }
         self.requests.store(0, Relaxed);
         self.set_interrupted(false);
-        self.max_depth.set(self.runtime().settings.max_call_depth.load(Relaxed));
+        self.max_depth.set(self.runtime().settings.max_call_depth());
         self.renew_budget();
         self.is_routine.set(false);
         self.run.is_internal.set(true);
@@ -400,7 +400,10 @@ pub unsafe fn construct_at(class: &Class, place: *mut u8) -> Result<(), Raised> 
     unsafe {
         match class.shape().default_maker {
             Some(constructor) => call(&constructor.callable, place, null_mut(), &[]).map(drop),
-            None if is_plain(class) => Ok(place.write_bytes(0, class.value_size as usize)),
+            None if is_plain(class) => {
+                place.write_bytes(0, class.value_size as usize);
+                Ok(())
+            }
             None => Err(lacks(class, "default constructor")),
         }
     }
@@ -435,10 +438,11 @@ pub unsafe fn assign(class: &Class, target: *mut u8, source: *mut u8) -> Result<
     // SAFETY: the caller's promise; a result is dropped as its passing says.
     unsafe {
         let Some(mut operator) = class.shape().assignment else {
-            return match is_plain(class) {
-                true => Ok(ptr::copy(source, target, class.value_size as usize)),
-                false => Err(lacks(class, "assignment operator")),
-            };
+            if !is_plain(class) {
+                return Err(lacks(class, "assignment operator"));
+            }
+            ptr::copy(source, target, class.value_size as usize);
+            return Ok(());
         };
         if class.flags.contains(TypeFlags::SCRIPT_OBJECT) {
             let methods = &(*target.cast::<Header>()).class.get().known_shape().methods;

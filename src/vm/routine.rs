@@ -69,7 +69,7 @@ impl Context {
             // SAFETY: a prepared context has its callable and its slots.
             && let Some(function) = unsafe { self.routine_target(&*self.run.callable.get(), thread) }
         {
-            let _active = Active::enter_on(self, thread);
+            let _active = Active::enter_first(self, thread);
             // SAFETY: as above.
             return Ok(self.conclude(unsafe { self.run_routine(function) }));
         }
@@ -82,6 +82,7 @@ impl Context {
         let is_routine = is_suitable
             && self.nesting() == 0
             && !self.runtime().stress.collect_always
+            && self.variant() == Variant::Fast
             && !self.is_metered();
         self.is_routine.set(is_routine);
         if is_routine {
@@ -99,12 +100,7 @@ impl Context {
         callable: &Callable,
         thread: &Thread,
     ) -> Option<&'unit Function> {
-        let is_unusual = (thread.executions.get() != 0)
-            | self.is_interrupted()
-            | self.is_metered()
-            | (self.runtime().settings.max_call_depth.load(Relaxed) != 0)
-            | (self.variant() != Variant::Fast);
-        if is_unusual {
+        if !thread.is_idle() || self.is_interrupted() || self.runtime().settings.is_restricted() {
             return None;
         }
         let (slots, mut function) = (self.run.arguments.get(), callable.target.get());

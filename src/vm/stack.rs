@@ -143,12 +143,11 @@ impl Context {
     }
 
     unsafe fn link_after(&self, segment: *mut Segment) -> *mut *mut Segment {
-        // SAFETY: the segment is null or the context's.
         if segment.is_null() {
-            self.first_segment.as_ptr()
-        } else {
-            unsafe { &raw mut (*segment).next }
+            return self.first_segment.as_ptr();
         }
+        // SAFETY: the segment is the context's.
+        unsafe { &raw mut (*segment).next }
     }
 
     /// Frees the idle segments from this link on.

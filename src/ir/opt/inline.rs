@@ -2,13 +2,14 @@
 //!
 //! So an inlined function is never on the stack while a script is suspended or the host is called,
 //! other than below a destructor. Its sites say where it was inlined, which keeps call stacks exact.
+//! Its variables are lost, so one that can raise an exception is inlined only into a loop.
 
 use std::sync::Arc;
 
 use super::{Library, is_leaf, is_marker, optimize_body};
 use crate::ir::*;
 use crate::syntax::recurse;
-use crate::types::{FuncId, FuncKind};
+use crate::types::{FuncId, FuncKind, Intrinsic, Registry};
 
 /// The instructions of a candidate as the compiler wrote it, and once optimised.
 const LARGEST_CANDIDATE: usize = 200;
@@ -29,12 +30,18 @@ pub fn expand(library: &mut dyn Library, source: &Body, depth: u32) -> Body {
         ..*source
     };
 
+    let loop_ends = loop_ends(source);
+    let mut in_loop_until = 0;
     for (index, inst) in source.code.iter().enumerate() {
+        if let Op::Label(label) = inst.op {
+            in_loop_until = in_loop_until.max(loop_ends[label.index()]);
+        }
         if let Op::Call(call) = &inst.op
             && body.code.len() < index + MOST_GROWTH
             && let Callee::Direct(function) = call.callee
             && let Some(callee) = inlinable(library, function, depth)
-            && keeps_order(source, index, call, &callee)
+            && (!can_raise(library.registry(), &callee)
+                || index < in_loop_until && keeps_order(source, index, call, &callee))
         {
             splice(&mut body, call, inst.site, function, &callee);
         } else if !matches!(inst.op, Op::Statement) {
@@ -42,6 +49,44 @@ pub fn expand(library: &mut dyn Library, source: &Body, depth: u32) -> Body {
         }
     }
     body
+}
+
+/// For each label, the index of the last jump back to it.
+fn loop_ends(body: &Body) -> Vec<usize> {
+    let mut ends = vec![0; body.label_count as usize];
+    let mut is_placed = vec![false; ends.len()];
+    for (index, inst) in body.code.iter().enumerate() {
+        match inst.op {
+            Op::Label(label) => is_placed[label.index()] = true,
+            Op::Jump(label) | Op::Branch { target: label, .. } if is_placed[label.index()] => {
+                ends[label.index()] = index;
+            }
+            _ => {}
+        }
+    }
+    ends
+}
+
+/// Whether a mistake in the script can raise an exception here. A member is missing only while its
+/// object is being constructed, so the test for that does not count.
+fn can_raise(registry: &Registry, body: &Body) -> bool {
+    let is_member = |pointer: Local, before: &[Inst]| {
+        before.iter().rev().any(|inst| match inst.op {
+            Op::Load { dst, place: Place::Field { owner, index, .. } } if dst == pointer => {
+                registry[owner].fields[index as usize].indirect
+            }
+            _ => false,
+        })
+    };
+    body.code.iter().enumerate().any(|(index, inst)| match inst.op {
+        Op::Binary { op: BinaryOp::Divide | BinaryOp::Remainder, right, .. } => {
+            !matches!(right, Operand::Const(1..))
+        }
+        Op::CheckNull(Operand::Local(pointer)) => !is_member(pointer, &body.code[..index]),
+        Op::Call(ref call) => registry[call.signature()].intrinsic == Some(Intrinsic::Element),
+        Op::Binary { op: BinaryOp::Power, .. } | Op::CheckNull(_) | Op::Raise(_) => true,
+        _ => false,
+    })
 }
 
 fn inlinable(library: &mut dyn Library, function: FuncId, depth: u32) -> Option<Arc<Body>> {
@@ -99,14 +144,7 @@ fn keeps_order(caller: &Body, index: usize, call: &Call, callee: &Body) -> bool 
     };
     let owned =
         call.args.iter().zip(&callee.params).filter(|(_, to)| callee.storage(**to).is_owned());
-    let can_raise = |inst: &Inst| match &inst.op {
-        Op::Binary { op, .. } => {
-            matches!(op, BinaryOp::Divide | BinaryOp::Remainder | BinaryOp::Power)
-        }
-        op => matches!(op, Op::CheckNull(_) | Op::AddressOf { .. } | Op::Call(_) | Op::Raise(_)),
-    };
     owned.filter(|(argument, _)| !is_copy(argument)).count() < 2
-        || !callee.code.iter().any(can_raise)
 }
 
 fn pass(body: &Body, dst: Local, src: Operand) -> Op {

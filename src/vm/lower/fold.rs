@@ -94,14 +94,24 @@ impl Folding {
 
     fn absorb_into(&mut self, user: usize, registry: &Registry, body: &Body) {
         let op = &body.code[user].op;
-        let window = (user.saturating_sub(WINDOW)..user).rev();
         let mut guarded = tested_pointer(registry, op);
-        for index in window {
+        let mut carriers = smallvec::SmallVec::<[Local; 4]>::new();
+        op.locals(|local, mention| {
+            if mention == Mention::Read && self.usage[local.index()].is_carrier() {
+                carriers.push(local);
+            }
+        });
+        if guarded.is_none() && carriers.is_empty() {
+            return;
+        }
+        for index in (user.saturating_sub(WINDOW)..user).rev() {
             let candidate = &body.code[index].op;
             let is_wanted = match *candidate {
                 _ if self.entries[index].user != index as u32 => false,
                 Op::CheckNull(Operand::Local(pointer)) => guarded == Some(pointer),
-                _ => self.is_operand_of(registry, candidate, op),
+                _ => candidate.written().is_some_and(|result| {
+                    carriers.contains(&result) && is_operand_of(registry, candidate, result, op)
+                }),
             };
             if is_wanted && self.entries[index].depth < DEEPEST && self.can_wait(index, user) {
                 let Entry { faults, site, depth, .. } = self.entries[index];
@@ -118,46 +128,14 @@ impl Folding {
                         let Op::CheckNull(Operand::Local(checked)) = *candidate else { continue };
                         // The access is now the check's reader as well.
                         self.usage[checked.index()].reads -= 1;
+                        carriers
+                            .extend(self.usage[checked.index()].is_carrier().then_some(checked));
                     }
                 }
             } else if !self.entries[index].is_quiet {
                 return;
             }
         }
-    }
-
-    /// Whether `user` could take what `candidate` computes as an operand.
-    fn is_operand_of(&self, registry: &Registry, candidate: &Op, user: &Op) -> bool {
-        let Some(result) = candidate.written() else { return false };
-        if !self.usage[result.index()].is_carrier() {
-            return false;
-        }
-        let mut is_read = false;
-        user.locals(|local, _| is_read |= local == result);
-        is_read
-            && match candidate {
-                Op::Load { .. } | Op::Text { .. } | Op::Function { .. } => true,
-                Op::AddressOf { checked, .. } => !checked,
-                Op::Call(call) => {
-                    matches!(
-                        intrinsic(registry, call),
-                        Some(Intrinsic::Element | Intrinsic::Length)
-                    )
-                }
-                Op::Binary { op: inner, ty, .. } => match *user {
-                    Op::Store { src, .. } => src == Operand::Local(result),
-                    Op::Binary { op, ty: outer, right, .. } => {
-                        let joins = op == BinaryOp::Add
-                            || op == BinaryOp::Subtract && right == Operand::Local(result);
-                        joins
-                            && *inner == BinaryOp::Multiply
-                            && *ty == outer
-                            && (ty.is_real() || ty.size() == 4)
-                    }
-                    _ => false,
-                },
-                _ => false,
-            }
     }
 
     fn can_wait(&self, index: usize, user: usize) -> bool {
@@ -170,6 +148,30 @@ impl Folding {
         waiting.faults == 0
             || has_same_site(&self.entries[user])
                 && self.entries[index + 1..user].iter().all(raises_the_same)
+    }
+}
+
+/// Whether `user` could take the result of `candidate` as an operand.
+fn is_operand_of(registry: &Registry, candidate: &Op, result: Local, user: &Op) -> bool {
+    match candidate {
+        Op::Load { .. } | Op::Text { .. } | Op::Function { .. } => true,
+        Op::AddressOf { checked, .. } => !checked,
+        Op::Call(call) => {
+            matches!(intrinsic(registry, call), Some(Intrinsic::Element | Intrinsic::Length))
+        }
+        Op::Binary { op: inner, ty, .. } => match *user {
+            Op::Store { src, .. } => src == Operand::Local(result),
+            Op::Binary { op, ty: outer, right, .. } => {
+                let joins = op == BinaryOp::Add
+                    || op == BinaryOp::Subtract && right == Operand::Local(result);
+                joins
+                    && *inner == BinaryOp::Multiply
+                    && *ty == outer
+                    && (ty.is_real() || ty.size() == 4)
+            }
+            _ => false,
+        },
+        _ => false,
     }
 }
 
