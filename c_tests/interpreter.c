@@ -95,6 +95,7 @@ int main(void) {
     testInstructionsUseNoNativeStack();
     testStepsAreTheSameEveryTime();
     testRepeatedCalls();
-    testLargeCycles();
+    /* It is too slow for the run under valgrind, which sets this. */
+    if (!getenv("ASRS_STRESS")) testLargeCycles();
     return 0;
 }

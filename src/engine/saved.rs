@@ -31,7 +31,7 @@ fn read_file(read: &mut dyn FnMut(&mut [u8]) -> bool) -> Result<Vec<u8>, String>
 impl Module {
     pub fn save(&self, strip_debug_info: bool) -> Outcome<Vec<u8>> {
         let result = {
-            let (state, mut program) = (self.state(), self.engine().program());
+            let (state, program) = (self.state(), self.engine().program());
             let functions: Vec<FuncId> = program.registry.function_ids().collect();
             let bodies: FxHashMap<FuncId, Arc<Body>> =
                 functions.into_iter().filter_map(|id| Some((id, program.body(id)?))).collect();
