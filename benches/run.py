@@ -121,6 +121,16 @@ def compare_boundary(target: Path, runs: int) -> None:
         print_row(row, ours, original, f"{times['original'] / max(times['ours'], 0.01):.1f}×")
 
 
+def time_collector_steps(target: Path) -> None:
+    print()
+    print_row("shape of a million live objects", "mean step", "longest step")
+    print_row("---", "---:", "---:")
+    host = target / "collector_steps_ours"
+    output = subprocess.run([host], capture_output=True, check=True, text=True, timeout=300)
+    for line in output.stdout.splitlines():
+        print_row(*line.split("\t"))
+
+
 def write_chart(rows: dict[str, Times], path: Path) -> None:
     """One bar for each program: its speed over the original."""
     ratios = sorted(((t["original"] / t["asrs"], name) for name, t in rows.items()), reverse=True)
@@ -154,6 +164,7 @@ def main() -> None:
     for suite in args.suite or SUITES:
         if suite == "boundary":
             compare_boundary(target, args.runs)
+            time_collector_steps(target)
         else:
             rows |= compare_programs(target, suite, args.runs)
     if args.chart and rows:

@@ -55,6 +55,8 @@ pub struct Program {
     pub(super) hooks: FxHashMap<TypeId, Hooks>,
     /// The units that no module holds any more.
     pub(super) abandoned: Vec<UnitId>,
+    /// How many of those there were when a sweep last had the collector take a step.
+    pub(super) lingering: usize,
     /// For each unit that was asked about, the subclasses and implementers of its types.
     pub(super) subtypes: FxHashMap<UnitId, FxHashMap<TypeId, Vec<TypeId>>>,
     /// Twins whose declarations were removed while the engine lives on.

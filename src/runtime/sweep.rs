@@ -7,6 +7,8 @@ use rustc_hash::FxHashSet;
 use super::*;
 use crate::types::{FuncId, GlobalId, Type, TypeId, UnitId};
 
+const UNITS_PER_COLLECTION_STEP: usize = 4;
+
 impl Program {
     /// Says that no module holds the unit. `Runtime::sweep` frees it once nothing else does.
     pub fn abandon_unit(&mut self, unit: UnitId) {
@@ -122,7 +124,12 @@ impl Runtime {
     pub fn sweep(&self) {
         while self.sweep_once() {}
         // A unit weighs far more than the garbage cycles that may be all that holds it.
-        if self.settings.auto_collect.load(Ordering::Relaxed) && !self.lock().abandoned.is_empty() {
+        let mut program = self.lock();
+        program.lingering = program.lingering.min(program.abandoned.len());
+        let is_due = program.abandoned.len() >= program.lingering + UNITS_PER_COLLECTION_STEP;
+        if is_due && self.settings.auto_collect.load(Ordering::Relaxed) {
+            program.lingering = program.abandoned.len();
+            drop(program);
             self.collect_step();
             while self.sweep_once() {}
         }
