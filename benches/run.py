@@ -135,9 +135,9 @@ def write_chart(rows: dict[str, Times], path: Path) -> None:
     """One bar for each program: its speed over the original."""
     ratios = sorted(((t["original"] / t["asrs"], name) for name, t in rows.items()), reverse=True)
     scale, height = 440 / ratios[0][0], 22 * len(ratios) + 44
+    font = 'font-family="sans-serif" font-size="13"'
     lines = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="640" height="{height}"'
-        ' font-family="sans-serif" font-size="13">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="640" height="{height}" {font}>',
         '<rect width="100%" height="100%" fill="white"/>',
         '<text x="130" y="20" font-weight="bold">Speed over AngelScript 2.35.1</text>',
     ]

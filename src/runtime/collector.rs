@@ -30,8 +30,8 @@ use crate::types::{Behaviour, TypeFlags};
 
 /// The cells that one step starts from, and the objects and references that it may follow.
 const STEP_CELLS: usize = 2048;
-const STEP_OBJECTS: usize = 12 * 1024;
-const STEP_REFERENCES: usize = 48 * 1024;
+const STEP_OBJECTS: usize = 6 * 1024;
+const STEP_REFERENCES: usize = 24 * 1024;
 /// The growth of the heap that makes an automatic step due.
 const STEP_BYTES: usize = 32 * 1024;
 /// What one of the host's objects is taken to weigh.
@@ -57,9 +57,16 @@ pub struct Tracer {
     references: Vec<Reference>,
     /// Those beyond this many are left out, which only keeps their targets alive.
     most: usize,
+    was_cut_short: bool,
 }
 
 impl Tracer {
+    /// How many of a container's values it wants to see.
+    pub fn wanted_of(&mut self, count: usize) -> usize {
+        self.was_cut_short |= count > self.most;
+        count.min(self.most)
+    }
+
     /// Reports an owned reference to a managed object, or null.
     #[inline(always)]
     pub fn managed(&mut self, object: *mut Header) {
@@ -135,7 +142,7 @@ impl Class {
     /// # Safety
     /// `value` is a live value of this class.
     pub unsafe fn forward_references(&self, value: *mut u8) {
-        let mut tracer = Tracer { references: Vec::new(), most: usize::MAX };
+        let mut tracer = Tracer { references: Vec::new(), most: usize::MAX, was_cut_short: false };
         // SAFETY: the caller's promise; `REPORTS` is null or points at the waiting tracer's list.
         unsafe {
             tracer.contents(self, value);
@@ -312,7 +319,8 @@ impl<'a> Graph<'a> {
 
     /// Follows references, and subtracts those inside the set.
     unsafe fn trace(&mut self) {
-        let mut tracer = Tracer { references: Vec::new(), most: self.most_references };
+        let mut tracer =
+            Tracer { references: Vec::new(), most: self.most_references, was_cut_short: false };
         let (mut index, mut followed) = (0, 0);
         while let Some(node) = self.nodes.get_mut(index) {
             node.first_edge = self.edges.len() as u32;
@@ -325,7 +333,7 @@ impl<'a> Graph<'a> {
             // SAFETY: nothing is released while the set is built.
             unsafe { tracer.contents(&node.class, node.object) };
             followed += tracer.references.len();
-            self.was_cut_short |= followed >= self.most_references;
+            self.was_cut_short |= tracer.was_cut_short || followed >= self.most_references;
             for reference in tracer.references.drain(..) {
                 // SAFETY: the object owns this reference.
                 let target = unsafe {

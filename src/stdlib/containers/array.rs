@@ -49,7 +49,7 @@ impl Array {
         let element = array.element();
         if !matches!(element.class.lifetime, Lifetime::Primitive(_)) {
             // SAFETY: these elements exist.
-            (0..array.length())
+            (0..tracer.wanted_of(array.length() as usize) as _)
                 .for_each(|index| unsafe { element.trace(array.place(index), tracer) });
         }
     }

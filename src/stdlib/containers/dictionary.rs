@@ -77,7 +77,8 @@ impl Dictionary {
     unsafe fn trace(dictionary: *mut u8, tracer: &mut Tracer) {
         // SAFETY: the hook's argument is a dictionary.
         let this = unsafe { &*dictionary.cast::<Dictionary>() };
-        this.entries().iter().filter_map(Cell::get).for_each(|entry| entry.value.trace(tracer));
+        let entries = &this.entries()[..tracer.wanted_of(this.entries().len())];
+        entries.iter().filter_map(Cell::get).for_each(|entry| entry.value.trace(tracer));
     }
 
     unsafe fn finalize(dictionary: *mut u8) {
