@@ -69,7 +69,7 @@ macro_rules! parts {
                     visit(Part::Local(src, Read));
                     visit(Part::Place(place, Write));
                 }
-                Op::Drop(local) => visit(Part::Local(local, Read)),
+                Op::Drop(local) | Op::CheckShared(local) => visit(Part::Local(local, Read)),
                 Op::Constructed(place) => visit(Part::Place(place, Write)),
                 Op::CopyBytes { dst: left, src: right, .. }
                 | Op::Branch { test: super::Comparison { left, right, .. }, .. } => {

@@ -104,6 +104,7 @@ pub enum Fault {
     UnboundFunction,
     MismatchedAssignment,
     MismatchedReference,
+    DanglingReference,
 }
 
 impl Fault {
@@ -116,6 +117,7 @@ impl Fault {
             Fault::UnboundFunction => "Unbound function called",
             Fault::MismatchedAssignment => "Mismatching types in value assignment",
             Fault::MismatchedReference => "Mismatching types in reference conversion",
+            Fault::DanglingReference => "The reference would outlive its object",
         }
     }
 }
@@ -215,6 +217,9 @@ pub enum Op {
     },
     /// Raises `NullPointer` if it is null.
     CheckNull(Operand),
+    /// Raises `DanglingReference` if this `Handle` local is the last reference to its object, which
+    /// is a script's or a built-in one.
+    CheckShared(Local),
 
     /// Makes a `Handle` local live with a new reference to `src`, which may be null.
     Retain {
@@ -309,4 +314,13 @@ pub enum Op {
     /// This entry of `Body::variables` comes into scope, until the `Leave` later in the code.
     Enter(u32),
     Leave(u32),
+}
+
+impl Call {
+    /// Whether it runs no script and none of the host's code, and releases nothing.
+    pub fn is_leaf(&self, registry: &crate::types::Registry) -> bool {
+        let Callee::Direct(function) = self.callee else { return false };
+        let decl = &registry[function];
+        decl.leaf || decl.intrinsic.is_some_and(|intrinsic| intrinsic.is_instruction())
+    }
 }

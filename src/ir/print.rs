@@ -94,6 +94,7 @@ impl Printer<'_> {
                 format!("address {}{}", self.place(place), if *checked { " checked" } else { "" })
             }
             Op::CheckNull(src) => format!("check {}", value(src)),
+            Op::CheckShared(local) => format!("check shared %{}", local.0),
             Op::Retain { src, .. } => format!("retain {}", value(src)),
             Op::Move { src, .. } => format!("move %{}", src.0),
             Op::Replace { place, src } => format!("replace {}, %{}", self.place(place), src.0),

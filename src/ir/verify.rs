@@ -241,6 +241,7 @@ impl Verifier<'_> {
                 self.holds(dst, Storage::POINTER).and(self.place(place))
             }
             Op::CheckNull(pointer) => self.pointer(pointer),
+            Op::CheckShared(local) => self.handle(local),
             Op::Retain { dst, src } => self.handle(dst).and(self.pointer(src)),
             Op::Move { dst, src } => self.handle(dst).and(self.handle(src)),
             Op::Replace { place, src } => self.place(place).and(self.handle(src)),

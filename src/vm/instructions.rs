@@ -101,6 +101,13 @@ instructions! {
         m.next()
     }
 
+    CheckShared[] |m| {
+        match (get!(m, Slot, usize) as *const Header).as_ref() {
+            Some(header) if header.refs.get() == 1 => m.trap(Trap::Fault(Fault::DanglingReference)),
+            _ => m.next(),
+        }
+    }
+
     /// Copies a small value.
     CopyWords[S: Memory, D: Memory; WORDS: usize] |m| {
         let from = or_trap!(m, S::address::<u8>(&mut m)).cast::<[u32; WORDS]>();

@@ -59,7 +59,8 @@ pub fn link_flags() -> Vec<String> {
 /// Runs it in an empty folder of its own, and then once more under valgrind, if that is installed.
 pub fn run(program: &Path, arguments: &[&Path]) -> String {
     let run = |command: &mut Command| {
-        let folder = program.with_extension("folder");
+        let name = program.with_extension("folder");
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name.file_name().unwrap());
         let _ = std::fs::remove_dir_all(&folder);
         std::fs::create_dir(&folder).unwrap();
         output_of(command.args(arguments).current_dir(folder))

@@ -161,7 +161,10 @@ impl<'a> Checker<'_, 'a> {
     fn store(&mut self, target: Expr<'a>, value: Expr<'a>, span: Span) -> Expr<'a> {
         self.note_write(target);
         let node = self.bare_node(Kind::Assign { target, value }, target.ty, span);
-        self.alloc(Node { lvalue: true, explicit_handle: target.explicit_handle, ..node })
+        // After a destructor, only a variable is sure to be there still.
+        let lvalue =
+            !target.ty.handle || matches!(target.kind, Kind::Variable { .. } | Kind::Global(_));
+        self.alloc(Node { lvalue, explicit_handle: target.explicit_handle, ..node })
     }
 
     /// `target op= value`

@@ -51,6 +51,11 @@ impl<'a> Checker<'_, 'a> {
                 let (ty, value) = (self.resolve_type(ty), self.expr(value));
                 self.reference_cast(value?, ty?, span)
             }
+            // `@name = {…}`, which the parser cannot tell from a handle to a list of the type `name`.
+            ExprKind::Unary {
+                op: ast::UnaryOp::Handle,
+                operand: &ast::Expr { kind: ExprKind::List { ty: Some(ty), items }, .. },
+            } => self.named_list(ty, items, true, span),
             ExprKind::Unary { op, operand } => {
                 let operand = self.expr(operand)?;
                 self.unary(op, operand, span)
@@ -79,21 +84,31 @@ impl<'a> Checker<'_, 'a> {
                 self.conditional(condition, then, otherwise, span)
             }
             ExprKind::List { ty: None, items } => Ok(self.pending(Pending::List(items), span)),
-            ExprKind::List { ty: Some(ty), items } => {
-                let ty = match maybe_variable(ty)
-                    .map(|path| self.lookup(path, false))
-                    .transpose()?
-                {
-                    Some(Named::Value(target) | Named::BaseMethod(target)) => {
-                        return self.assign(target, self.pending(Pending::List(items), span), span);
-                    }
-                    Some(Named::Type(ty)) => ty,
-                    None => self.resolve_type(ty)?,
-                };
-                self.list(items, ty.id, span)
-            }
+            ExprKind::List { ty: Some(ty), items } => self.named_list(ty, items, false, span),
             ExprKind::Lambda(lambda) => Ok(self.pending(Pending::Lambda(lambda), span)),
         }
+    }
+
+    /// `name = {…}`: a new object if the name is a type's, and otherwise an assignment.
+    fn named_list(
+        &mut self,
+        name: &'a ast::TypeExpr<'a>,
+        items: &'a [Option<&'a ast::Expr<'a>>],
+        by_handle: bool,
+        span: Span,
+    ) -> Checked<Expr<'a>> {
+        let marked =
+            |this: &mut Self, expr| if by_handle { this.handle_of(expr, span) } else { Ok(expr) };
+        let ty = match maybe_variable(name).map(|path| self.lookup(path, false)).transpose()? {
+            Some(Named::Value(target) | Named::BaseMethod(target)) => {
+                let target = marked(self, target)?;
+                return self.assign(target, self.pending(Pending::List(items), span), span);
+            }
+            Some(Named::Type(ty)) => ty,
+            None => self.resolve_type(name)?,
+        };
+        let list = self.list(items, ty.id, span)?;
+        marked(self, list)
     }
 
     pub(super) fn checked_value(&mut self, expr: &'a ast::Expr<'a>) -> Checked<Expr<'a>> {

@@ -6,13 +6,14 @@ use super::{Emitter, Life, Object, Target, Value};
 use crate::compiler::tree::{Argument, Call, Dispatch, Expr, Pass};
 use crate::ir::storage_of;
 use crate::ir::{self, Callee, ListItem, Op, Operand, Place, Scalar, Storage};
-use crate::types::{FuncId, FuncKind, Role, Type, TypeKind};
+use crate::types::{FuncId, FuncKind, Role, Type, TypeFlags, TypeKind};
 
 impl Emitter<'_> {
     pub(super) fn call(&mut self, call: &Call, ty: Type, target: Target) -> Value {
         let mark = self.mark();
         let signature = &self.registry[call.function].signature;
-        let receiver = |this: &mut Self| call.object.map(|object| this.receiver(object).pointer);
+        let receiver =
+            |this: &mut Self| call.object.map(|object| this.call_receiver(object, call.function));
 
         let early = if call.object_first { receiver(self) } else { None };
         let first_argument = self.mark();
@@ -60,7 +61,17 @@ impl Emitter<'_> {
             Dispatch::Construct => self.invoke_constructor(op, ty, target),
             _ => self.invoke(op, call.function, ty, target),
         };
-        write_backs.for_each(|write_back| self.effect(write_back));
+        let has_write_backs = write_backs.clone().next().is_some();
+        let write_back = |this: &mut Self| write_backs.for_each(|effect| this.effect(effect));
+        if signature.returns_ref
+            && has_write_backs
+            && self.registry[call.function].role != Role::Factory
+        {
+            // A setter or a destructor could free what the reference points at, so that is used first.
+            self.postpone(mark, write_back);
+        } else {
+            write_back(self);
+        }
         let is_read_later =
             call.args.iter().any(|arg| matches!(arg.pass, Pass::Out { kept: true, .. }));
         if !is_read_later && !signature.returns_ref
@@ -72,6 +83,23 @@ impl Emitter<'_> {
             );
         }
         result
+    }
+
+    fn call_receiver(&mut self, object: Expr, method: FuncId) -> Operand {
+        let Object { pointer, life, .. } = self.receiver(object);
+        let (registry, id) = (self.registry, object.ty.id);
+        // A `ref` in an array, say, releases its old object when it is assigned, and that one's
+        // destructor could free the array under the returned reference. A copy delays it.
+        if matches!(life, Life::Loose)
+            && registry[id].flags.contains(TypeFlags::ASHANDLE)
+            && registry[method].signature.returns_ref
+            && let Some(copy) = registry.copy_maker(id).filter(|copy| registry[*copy].leaf)
+        {
+            let (callee, args) = (Callee::Direct(copy), vec![pointer]);
+            let op = ir::Call { callee, result_address: None, this: None, args, dst: None };
+            self.invoke_constructor(op, object.ty, Target::Anywhere);
+        }
+        pointer
     }
 
     fn argument(&mut self, arg: &Argument) -> Operand {

@@ -12,6 +12,7 @@ mod call;
 mod object;
 mod scalar;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::tree::{Binding, Expr, Kind};
@@ -19,7 +20,7 @@ use crate::ir::{
     Body, Inst, Label, Local, Op, Operand, Place, Scalar, SiteId, Storage, storage_of,
 };
 use crate::syntax::recurse;
-use crate::types::{Primitive, Registry, Type, TypeId};
+use crate::types::{Primitive, Registry, Type, TypeFlags, TypeId, TypeKind};
 
 /// A function's IR in the making.
 #[derive(Default)]
@@ -30,6 +31,8 @@ pub struct Code {
     pub rewritten: SmallVec<[Local; 4]>,
     /// `None` where ownership has passed on.
     temporaries: Vec<Option<Local>>,
+    /// Clean-up that is already emitted, by the token that stands for it among the temporaries.
+    postponed: FxHashMap<Local, Vec<Inst>>,
     bindings: Vec<Value>,
     depth: u32,
 }
@@ -100,7 +103,10 @@ impl Emitter<'_> {
     /// Evaluates an expression for its effects.
     pub fn effect(&mut self, expr: Expr) {
         let mark = self.mark();
-        self.evaluate(expr, Target::Anywhere);
+        match expr.kind {
+            Kind::Assign { target, value } => self.assign(target, value, false),
+            _ => self.evaluate(expr, Target::Anywhere),
+        };
         self.release(mark);
     }
 
@@ -142,9 +148,9 @@ impl Emitter<'_> {
         self.release(mark);
     }
 
-    /// The address of what an expression names, for returning a reference.
+    /// The address of what an expression names, which outlasts the expression's temporaries.
     pub fn reference(&mut self, expr: Expr) -> Operand {
-        let mark = self.mark();
+        let (mark, start) = (self.mark(), self.code.body.code.len());
         let address = match self.place(expr) {
             Value::Place(place, _) => self.address(place, false),
             value => {
@@ -152,8 +158,34 @@ impl Emitter<'_> {
                 self.non_null(object).pointer
             }
         };
-        self.release(mark);
+        let exposed = self.pins_that_code_ran_under(start);
+        while self.mark() > mark {
+            let top = self.mark() - 1;
+            if let Some(pin) = self.code.temporaries[top].filter(|pin| exposed.contains(pin)) {
+                self.code.push(Op::CheckShared(pin));
+            }
+            self.release(top);
+        }
         address
+    }
+
+    /// The references taken since `start` that may have become the last ones. Dropping such a one
+    /// would free its object, or run a destructor that can free anything.
+    fn pins_that_code_ran_under(&self, start: usize) -> FxHashSet<Local> {
+        let body = &self.code.body;
+        let runs_code = |inst: &Inst| match &inst.op {
+            Op::Call(call) => !call.is_leaf(self.registry),
+            op => matches!(op, Op::Replace { .. }),
+        };
+        let has_header = |pin: &Local| {
+            matches!(body.storage(*pin), Storage::Handle(id)
+                if self.registry[id].kind != TypeKind::Host || self.registry[id].flags.contains(TypeFlags::MANAGED))
+        };
+        (body.code[start..].iter().rev())
+            .skip_while(|inst| !runs_code(inst))
+            .filter_map(|inst| if let Op::Retain { dst, .. } = inst.op { Some(dst) } else { None })
+            .filter(has_header)
+            .collect()
     }
 
     /// Evaluates an object for use by several statements. The caller drops the returned locals.
@@ -167,7 +199,9 @@ impl Emitter<'_> {
         let object = self.non_null(object);
         let object = Object { life: Life::Stable, ..self.pin(object) };
         self.code.bindings[binding.0 as usize] = Value::Object(object);
-        self.code.temporaries.drain(mark..).flatten().collect()
+        let mut held: Vec<Local> = self.code.temporaries.drain(mark..).flatten().collect();
+        held.retain(|token| !self.catch_up(*token));
+        held
     }
 
     fn evaluate(&mut self, expr: Expr, target: Target) -> Value {
@@ -207,7 +241,7 @@ impl Emitter<'_> {
                 Value::Object(self.non_null(object))
             }
             Kind::Cast { value, strict } => self.cast(value, ty.id, strict),
-            Kind::Assign { target, value } => self.assign(target, value),
+            Kind::Assign { target, value } => self.assign(target, value, true),
             Kind::AssignBytes { target, value } => {
                 let source = self.receiver(value);
                 let destination = self.receiver(target);
@@ -276,7 +310,7 @@ impl Emitter<'_> {
         };
     }
 
-    fn assign(&mut self, target: Expr, value: Expr) -> Value {
+    fn assign(&mut self, target: Expr, value: Expr, is_read: bool) -> Value {
         let wish = match target.kind {
             Kind::Variable { local, by_address: false } if !target.ty.handle => {
                 Target::Scalar(local)
@@ -285,10 +319,18 @@ impl Emitter<'_> {
         };
         let source = self.transferable(value, wish);
         let stored = self.place(target);
-        if let Value::Place(place, _) = stored {
-            self.store(place, target.ty, source);
-        }
-        stored
+        let Value::Place(place, life) = stored else { return stored };
+        let result = match (storage_of(self.registry, target.ty), life) {
+            // Releasing the old object runs its destructor, which may take the place away.
+            (Storage::Handle(id), Life::Anchored(..) | Life::Loose) if is_read => {
+                let life = Life::Anchored(source, id);
+                let copy = self.own(Object { pointer: source, nullable: true, life }, id);
+                Value::Place(Place::Local(copy), Life::Stable)
+            }
+            _ => stored,
+        };
+        self.store(place, target.ty, source);
+        result
     }
 
     /// A primitive's value, or a reference that the consumer takes with `hand_over`.
@@ -358,10 +400,26 @@ impl Emitter<'_> {
 
     fn release(&mut self, mark: usize) {
         while self.code.temporaries.len() > mark {
-            if let Some(Some(local)) = self.code.temporaries.pop() {
+            if let Some(Some(local)) = self.code.temporaries.pop()
+                && !self.catch_up(local)
+            {
                 self.code.push(Op::Drop(local));
             }
         }
+    }
+
+    /// Puts off what `emit` emits, and the temporaries above `mark`, until those are released.
+    fn postpone(&mut self, mark: usize, emit: impl FnOnce(&mut Self)) {
+        let start = self.code.body.code.len();
+        emit(self);
+        self.release(mark);
+        let token = self.temporary(Storage::POINTER);
+        self.code.postponed.insert(token, self.code.body.code.split_off(start));
+    }
+
+    /// Emits what the token stands for. Returns false if it is an ordinary temporary.
+    fn catch_up(&mut self, token: Local) -> bool {
+        self.code.postponed.remove(&token).map(|code| self.code.body.code.extend(code)).is_some()
     }
 
     /// Releases before the end of the expression, which unsafe references forbid.

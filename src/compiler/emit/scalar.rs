@@ -210,13 +210,7 @@ impl Emitter<'_> {
     fn choose_address(&mut self, condition: Expr, arms: [Expr; 2]) -> Local {
         let dst = self.code.body.add_local(Storage::POINTER);
         self.choose(condition, arms, |this, value| {
-            let src = match this.place(value) {
-                Value::Place(place, _) => this.address(place, false),
-                other => {
-                    let object = this.as_object(other, value.ty);
-                    this.non_null(object).pointer
-                }
-            };
+            let src = this.reference(value);
             this.code.push(Op::Copy { dst, src });
         });
         dst

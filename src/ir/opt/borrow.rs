@@ -6,7 +6,7 @@
 //! - while it is live nothing can release an object: no script or host code runs, and no handle is
 //!   dropped or replaced. A loop counts as running code, since a script can be suspended there.
 
-use super::{REMOVED, compact, is_leaf, is_marker};
+use super::{REMOVED, compact, is_marker};
 use crate::ir::*;
 use crate::types::{Behaviour, Registry};
 
@@ -113,6 +113,9 @@ fn candidates(registry: &Registry, body: &Body, usage: &[Usage]) -> Vec<Status> 
     }
     for inst in body.code.iter().filter(|inst| !matches!(inst.op, Op::Drop(_))) {
         inst.op.consumed(registry, body, |local| status[local.index()] = Status::Owner);
+        if let Op::CheckShared(local) = inst.op {
+            status[local.index()] = Status::Owner;
+        }
     }
     status
 }
@@ -156,7 +159,7 @@ fn drops_something(registry: &Registry, storage: Storage) -> bool {
 fn expose(registry: &Registry, body: &Body, ownership: &Ownership, status: &mut [Status]) -> bool {
     let labels = body.label_positions();
     let is_risky = |index: u32, op: &Op| match op {
-        Op::Call(call) => !is_leaf(registry, call),
+        Op::Call(call) => !call.is_leaf(registry),
         Op::Drop(local) => {
             status[local.index()] == Status::Owner
                 && drops_something(registry, body.storage(*local))

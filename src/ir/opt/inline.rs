@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::{Library, is_leaf, is_marker, optimize_body};
+use super::{Library, is_marker, optimize_body};
 use crate::ir::*;
 use crate::syntax::recurse;
 use crate::types::{FuncId, FuncKind, Intrinsic, Registry};
@@ -101,14 +101,14 @@ fn inlinable(library: &mut dyn Library, function: FuncId, depth: u32) -> Option<
     let source = library.body(function).filter(|body| is_candidate(body))?;
     let body = recurse(depth, || {
         let calls_nothing = source.code.iter().all(|inst| match &inst.op {
-            Op::Call(call) if !is_leaf(library.registry(), call) => {
+            Op::Call(call) if !call.is_leaf(library.registry()) => {
                 matches!(call.callee, Callee::Direct(id) if inlinable(library, id, depth + 1).is_some())
             }
             _ => true,
         });
         calls_nothing.then(|| optimize_body(library, &source, depth + 1))
     })?;
-    let is_call = |op: &Op| matches!(op, Op::Call(call) if !is_leaf(library.registry(), call));
+    let is_call = |op: &Op| matches!(op, Op::Call(call) if !call.is_leaf(library.registry()));
     let size = body.code.iter().filter(|inst| !is_marker(&inst.op)).count();
     if size > LARGEST_INLINED
         || body.sites.len() > MOST_SITES

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Body, Call, Callee, Op};
+use super::{Body, Op};
 use crate::types::{FuncId, Registry};
 
 /// Where the optimiser finds functions.
@@ -65,13 +65,6 @@ fn optimize_body(library: &mut dyn Library, source: &Body, depth: u32) -> Body {
         tidy::run(registry, &mut body);
     }
     body
-}
-
-/// Whether the call runs no script and none of the host's code, and releases nothing.
-fn is_leaf(registry: &Registry, call: &Call) -> bool {
-    let Callee::Direct(function) = call.callee else { return false };
-    let decl = &registry[function];
-    decl.leaf || decl.intrinsic.is_some_and(|intrinsic| intrinsic.is_instruction())
 }
 
 /// Whether the instruction is only there for debuggers.

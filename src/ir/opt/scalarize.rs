@@ -4,7 +4,6 @@
 //! its object if the function makes a call meanwhile, from which the host could look at it.
 
 use super::borrow::live_through;
-use super::is_leaf;
 use crate::ir::*;
 use crate::types::{Behaviour, Registry, TypeId};
 
@@ -48,7 +47,7 @@ pub fn run(registry: &Registry, body: &mut Body) -> bool {
     }
     if made.iter().any(|(local, _)| stays[local.index()] && usage[local.index()].is_named) {
         let Ok(ownership) = Ownership::of(registry, body) else { return false };
-        let is_call = |_, op: &Op| matches!(op, Op::Call(call) if !is_leaf(registry, call));
+        let is_call = |_, op: &Op| matches!(op, Op::Call(call) if !call.is_leaf(registry));
         for local in live_through(body, &ownership, is_call) {
             stays[local.index()] &= !usage[local.index()].is_named;
         }

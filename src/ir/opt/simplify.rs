@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::{is_leaf, is_marker};
+use super::is_marker;
 use crate::ir::*;
 use crate::types::{Intrinsic, Primitive, Registry, TypeKind};
 
@@ -242,7 +242,7 @@ impl Simplifier<'_> {
         match *op {
             Op::Store { place, .. } => self.note_write(place),
             Op::Call(ref call) if self.is_instruction(call) => {}
-            Op::Call(ref call) if is_leaf(self.registry, call) => {
+            Op::Call(ref call) if call.is_leaf(self.registry) => {
                 // It may write through a reference, but only a number.
                 let registry = self.registry;
                 let is_number = |place: &Place| !Simplifier::holds_pointer(registry, place);

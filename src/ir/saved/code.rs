@@ -36,7 +36,7 @@ wire_enums! {
     Relation { 0 => Equal, 1 => NotEqual, 2 => Less, 3 => LessEqual, 4 => Greater, 5 => GreaterEqual, }
     Fault {
         0 => NullPointer, 1 => DivideByZero, 2 => DivisionOverflow, 3 => PowerOverflow, 4 => UnboundFunction,
-        5 => MismatchedAssignment, 6 => MismatchedReference,
+        5 => MismatchedAssignment, 6 => MismatchedReference, 7 => DanglingReference,
     }
     Callee { 0 => Direct(function), 1 => Virtual(method), 2 => Handle { function, signature }, }
     ListItem { 0 => Count(count), 1 => TypeId(ty), 2 => Value(ty), }
@@ -74,6 +74,7 @@ wire_enums! {
         30 => Statement,
         31 => Enter(variable),
         32 => Leave(variable),
+        33 => CheckShared(local),
     }
 }
 

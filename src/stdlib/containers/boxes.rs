@@ -117,9 +117,11 @@ pub fn register_ref(engine: &Engine) -> Outcome {
     let mut r = Registrar::new(engine);
     r.value_type::<Variant>("ref", AS_HANDLE | TypeFlags::GC, Variant::HOOKS)?;
     r.constructor("void f()", |this: Out<Variant>| this.set(Variant::default()));
+    r.leaf = true;
     r.constructor("void f(const ref &in)", |this: Out<Variant>, other: &Variant| {
         other.duplicate().map(|copy| this.set(copy))
     });
+    r.leaf = false;
     r.constructor(
         "void f(const ?&in)",
         |lib: Lib, ty: ClassRef, this: Out<Variant>, value: AnyValue| {

@@ -275,6 +275,10 @@ impl<'a> Lowerer<'a> {
             Op::Store { ty, place, src } => self.store(ty, place, src),
             Op::AddressOf { dst, place, checked } => self.address_of(dst, place, checked),
             Op::CheckNull(pointer) => self.check_null(pointer),
+            Op::CheckShared(local) => {
+                self.assembler.emit(Form::of::<op::CheckShared>(), &[Arg::Slot(self.slot(local))]);
+                Some(())
+            }
             Op::Retain { dst, src } => self.retain(dst, src),
             Op::Replace { place, src } => self.replace(place, src),
             Op::Drop(local) => self.drop(local),

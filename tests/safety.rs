@@ -1,0 +1,26 @@
+//! The promise of `SECURITY.md`.
+
+mod native;
+
+use std::path::Path;
+
+use native::{compile, root, run};
+
+#[test]
+fn limits() {
+    run(&compile(&root().join("c_tests/limits.c"), &[]), &[]);
+}
+
+#[test]
+fn memory() {
+    run(&compile(&root().join("c_tests/memory.c"), &[]), &[]);
+}
+
+#[test]
+fn no_reference_dangles() {
+    for kind in ["elements", "members", "callbacks", "destructors"] {
+        let script = root().join("tests/hostile").join(kind).with_extension("as");
+        let output = run(Path::new(env!("CARGO_BIN_EXE_asrs")), &["run".as_ref(), &script]);
+        assert!(output.ends_with("survived\n") && !output.contains('?'), "{kind}: {output}");
+    }
+}
