@@ -33,7 +33,7 @@ static void testNesting(int within) {
         {"int f(int n) { return n; } void main() { ", "f(", "1", ")", "; }"},
         {"class A { A@ a() { return this; } } void main() { A()", ".a()", "", "", "; }"},
         {"funcdef void F(); void main() { ", "F@ f = function() { ", "", "}; f(); ", "}"},
-        {"void main() { dictionary d = ", "{{'k', dictionary = ", "{}", "}}", "; }"},
+        {"void main() { dictionary d = ", "{{'k', @dictionary = ", "{}", "}}", "; }"},
         {"void main() {} ", "namespace n { ", "int x;", "}", ""},
     };
     for (size_t index = 0; index < sizeof shapes / sizeof *shapes; index++) {
@@ -75,7 +75,7 @@ static void testChainsOfDeclarations(int count) {
             snprintf(line, sizeof line, links[kind][index == count], index, index + 1);
             OK(asModule_AddScriptSection(module, "chain", line, 0, 0));
         }
-        CHECK(asModule_Build(module) >= 0 || said("limit") || said("Stack overflow"));
+        CHECK(asModule_Build(module) >= 0 || said("at most") || said("limit") || said("Stack overflow"));
     }
 }
 
@@ -109,6 +109,9 @@ static void testRecursion(void) {
     raises("down(-1);", "Stack overflow");
     raises("sort();", "Stack overflow");
     raises("Many many;", "Stack overflow");
+    raises("dictionary top; dictionary@ last = top;"
+           "for (int i = 0; i < 3000; i++) { last['k'] = dictionary(); @last = cast<dictionary>(last['k']); }"
+           "dictionary copy = top;", "Stack overflow");
     raises("Same same; bool b = same == same;", "Stack overflow");
 }
 

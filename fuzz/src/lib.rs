@@ -1,5 +1,6 @@
 //! An engine for the fuzz targets, driven through the C API as a host would.
 
+use std::cell::RefCell;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null_mut;
 
@@ -24,6 +25,8 @@ const NULL_SAFE_REFERENCES: c_int = 1000;
 unsafe extern "C" {
     fn asCreateScriptEngine(version: u32) -> Pointer;
     fn asLibrary_RegisterAll(engine: Pointer) -> c_int;
+    fn asLibrary_RegisterString(engine: Pointer) -> c_int;
+    fn asLibrary_RegisterArray(engine: Pointer, is_default: bool) -> c_int;
     fn asEngine_ShutDownAndRelease(engine: Pointer) -> c_int;
     fn asEngine_SetEngineProperty(engine: Pointer, property: c_int, value: usize) -> c_int;
     fn asEngine_SetMemoryLimit(engine: Pointer, bytes: usize) -> c_int;
@@ -111,12 +114,29 @@ pub struct Engine {
     module: Pointer,
 }
 
-impl Default for Engine {
-    fn default() -> Engine {
+/// Lends an engine that serves many inputs, since making one takes longer than most of them do.
+pub fn with_engine(work: impl FnOnce(&Engine)) {
+    thread_local!(static KEPT: RefCell<(Option<Engine>, u32)> = RefCell::default());
+    KEPT.with_borrow_mut(|(engine, uses)| {
+        work(engine.get_or_insert_with(|| Engine::new(true)));
+        *uses += 1;
+        if *uses % 200 == 0 {
+            *engine = None;
+        }
+    });
+}
+
+impl Engine {
+    pub fn new(with_whole_library: bool) -> Engine {
         // SAFETY: the engine is live, and the texts end in NUL.
         unsafe {
             let engine = asCreateScriptEngine(23800);
-            asLibrary_RegisterAll(engine);
+            if with_whole_library {
+                asLibrary_RegisterAll(engine);
+            } else {
+                asLibrary_RegisterArray(engine, true);
+                asLibrary_RegisterString(engine);
+            }
             for declaration in [c"void print(const string &in)", c"void collectGarbage()"] {
                 asEngine_RegisterGlobalFunction(
                     engine,
@@ -132,9 +152,7 @@ impl Default for Engine {
             Engine { engine, module: asEngine_GetModule(engine, c"fuzz".as_ptr(), ALWAYS_CREATE) }
         }
     }
-}
 
-impl Engine {
     pub fn build_and_run(&self, source: &[u8]) {
         if source.is_empty() {
             return;

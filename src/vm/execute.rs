@@ -81,6 +81,22 @@ impl<'a> Active<'a> {
     }
 }
 
+/// Runs a registered function from another one, unless the native stack is nearly used up. Copying
+/// a dictionary of dictionaries recurses like that, with no script in between.
+#[inline(always)]
+pub(super) fn one_level_deeper<R>(work: impl FnOnce() -> R) -> Option<R> {
+    THREAD.with(|thread| {
+        let nesting = thread.nesting.get() + 1;
+        if nesting > SHALLOW_NESTING && lacks_native_stack(nesting) {
+            return None;
+        }
+        thread.nesting.set(nesting);
+        let result = work();
+        thread.nesting.set(nesting - 1);
+        Some(result)
+    })
+}
+
 #[inline(never)]
 fn lacks_native_stack(nesting: u32) -> bool {
     match stacker::remaining_stack() {

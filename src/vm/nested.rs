@@ -7,7 +7,7 @@ use std::ptr::{self, null_mut};
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 
 use super::context::request;
-use super::execute::Active;
+use super::execute::{Active, one_level_deeper};
 use super::machine::Trap;
 use super::{Context, State, active_context};
 use crate::ir::Fault;
@@ -227,13 +227,19 @@ impl Context {
         let exception = self.run.exception.take().filter(|_| state == State::Exception);
         self.unwind_all();
         if self.run.owns_arguments.replace(false) {
-            for param in function.params.iter().filter(|param| param.passing == Passing::Object) {
-                let argument = inputs.2.get(param.slot as usize - FIRST_ARGUMENT_SLOT);
-                // SAFETY: the call consumes this reference, also if it never starts.
-                unsafe { param.class.release(argument.map_or(0, |slot| *slot) as *mut u8) };
-            }
+            // SAFETY: the caller's promise.
+            unsafe { release_arguments(function, inputs) };
         }
         exception.map_or(Failure::Aborted, Failure::Exception)
+    }
+}
+
+/// For a call that never started.
+unsafe fn release_arguments(function: &Function, inputs: Inputs) {
+    for param in function.params.iter().filter(|param| param.passing == Passing::Object) {
+        let argument = inputs.2.get(param.slot as usize - FIRST_ARGUMENT_SLOT);
+        // SAFETY: the call consumes this reference, also if it never starts.
+        unsafe { param.class.release(argument.map_or(0, |slot| *slot) as *mut u8) };
     }
 }
 
@@ -297,7 +303,10 @@ unsafe fn call_host(binding: &Binding, inputs: Inputs) -> Result<u64, Raised> {
         let mut slots = smallvec::SmallVec::<[u64; 8]>::from_elem(0, count);
         inputs.write(function, slots.as_mut_ptr());
         let context = active_context().filter(|context| !context.run.is_raising.get());
-        let result = binding.call(slots.as_mut_ptr());
+        let Some(result) = one_level_deeper(|| binding.call(slots.as_mut_ptr())) else {
+            release_arguments(function, inputs);
+            return Err(raise(Trap::StackOverflow.text()));
+        };
         if context.is_some_and(|context| context.run.is_raising.get()) {
             drop_result(binding, slots.as_mut_ptr(), result);
             return Err(Raised);

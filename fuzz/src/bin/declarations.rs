@@ -6,7 +6,7 @@ use std::ffi::CString;
 use angelscript_rs_fuzz::Engine;
 
 libfuzzer_sys::fuzz_target!(|lines: &[u8]| {
-    let engine = Engine::default();
+    let engine = Engine::new(false);
     for line in lines.split(|byte| *byte == b'\n') {
         let Some((choice, rest)) = line.split_first() else { continue };
         let mut parts = rest.rsplitn(2, |byte| *byte == b'|');
