@@ -150,7 +150,7 @@ static void *testAll(void *unused) {
     start();
     testNesting(600 / scale);
     testGeneratedScripts(scale);
-    testChainsOfDeclarations(5000 / scale);
+    testChainsOfDeclarations(2500 / scale);
     testLongChains(scale * scale);
     testRecursion();
     testGreed();

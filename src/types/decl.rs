@@ -60,6 +60,9 @@ pub enum TypeKind {
 /// How many levels of base classes a class may have. Each level repeats the tables of all above it.
 pub const MAX_INHERITANCE_DEPTH: usize = 256;
 
+/// How many interfaces a type may have, inherited ones included.
+pub const MAX_INTERFACES: usize = 1000;
+
 /// Who declared something, and so who may see it and how long it lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Origin {

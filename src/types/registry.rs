@@ -255,11 +255,8 @@ impl Registry {
             (decl.base, decl.fields, decl.methods, decl.members) =
                 (Some(base), fields, methods, members);
         }
-        for interface in interfaces {
-            if !self[id].interfaces.contains(&interface) {
-                self[id].interfaces.push(interface);
-            }
-        }
+        interfaces.retain(|interface| !self[id].interfaces.contains(interface));
+        self[id].interfaces.extend(interfaces);
         if self[id].kind == TypeKind::Interface {
             for method in self[base].methods.clone() {
                 if self.implementation(id, method).is_none() {

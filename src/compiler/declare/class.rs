@@ -228,6 +228,15 @@ impl<'a> Compiler<'a> {
                 span,
                 format!("a class can have at most {MAX_INHERITANCE_DEPTH} levels of base classes"),
             );
+        } else if [class.id, base]
+            .iter()
+            .any(|id| self.registry[*id].interfaces.len() >= MAX_INTERFACES)
+        {
+            self.error(
+                class.home,
+                span,
+                format!("a type can have at most {MAX_INTERFACES} interfaces"),
+            );
         } else {
             self.registry.inherit(class.id, base);
         }
