@@ -33,6 +33,7 @@ programs! {
     system: "system.c",
     threads: "threads.c",
     interpreter: "interpreter.c",
+    references: "references.c",
     add_ons: "addons.cpp",
 }
 

@@ -141,3 +141,20 @@ fn limits_bind_initialisers_destructors_and_library_calls() {
         );
     }
 }
+
+#[test]
+fn access_through_a_non_null_local_has_no_check() {
+    let listing = |options: &str, local: &str| {
+        let script = format!(
+            "class P {{ int hp; }} void f(P &inout a) {{ {local} p = a; for (;;) {{ p.hp++; print(''); p = a; }} }}"
+        );
+        String::from_utf8(with_options(options, "checks.as", &script).output)
+            .unwrap()
+            .to_lowercase()
+    };
+    assert!(listing("disasm --ir FILE", "P?").contains("check"));
+    for options in ["disasm FILE", "disasm --ir FILE"] {
+        let text = listing(options, "P&");
+        assert!(text.contains("void f(") && !text.contains("check"), "{text}");
+    }
+}

@@ -118,7 +118,12 @@ impl<'a> Compiler<'a> {
             diagnostics.iter().find(|diagnostic| diagnostic.severity == Severity::Warning);
         if let Some(first) = warning.filter(|_| warnings == Warnings::AsErrors) {
             let message = "the host treats warnings as errors".to_owned();
-            diagnostics.push(Diagnostic::new(Severity::Error, &first.source, first.span, message));
+            diagnostics.push(Diagnostic::new(
+                Severity::Error,
+                &first.source.as_a_whole(),
+                Span::default(),
+                message,
+            ));
         }
         self.output.failed =
             diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);

@@ -41,6 +41,11 @@ impl Source {
         Arc::new(Source { name: name.into(), text, line_offset, line_starts })
     }
 
+    /// For a message about no place in particular, which is on row 0.
+    pub fn as_a_whole(&self) -> Arc<Source> {
+        Source::new(&self.name, [], -1)
+    }
+
     pub fn position(&self, offset: u32) -> Position {
         let line = self.line_starts.partition_point(|start| *start <= offset);
         let column = offset - self.line_starts[line - 1] + 1;

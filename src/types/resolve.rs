@@ -187,7 +187,15 @@ impl Resolver<'_> {
                 return Ok(Some(id));
             }
         }
-        let found = self.lookup(path, |_, symbol| symbol.as_type().is_some());
+        let mut found = self.lookup(path, |_, symbol| symbol.as_type().is_some());
+        // Unlike a variable or a function, `a::T` may be a type of a namespace around `a`.
+        if found.is_empty() && path.is_qualified() {
+            let named = self.namespace(&ast::Path { segments: path.qualifier(), ..*path });
+            let outer =
+                std::iter::successors(named, |inner| self.registry.parent_namespace(*inner));
+            let mut symbols = outer.flat_map(|namespace| self.visible(namespace, name));
+            found.extend(symbols.find(|symbol| symbol.as_type().is_some()));
+        }
         let mut types = found.iter().filter_map(|symbol| symbol.as_type());
         let Some(first) = types.next() else { return Ok(None) };
         match types.find(|other| self.registry[*other].namespace != self.registry[first].namespace)

@@ -26,7 +26,11 @@ impl<'a> Checker<'_, 'a> {
         let ty = target.ty;
         let by_handle = target.explicit_handle || self.rebinds(ty);
         if let Some(Pending::Property(property)) = target.pending() {
-            let takes_handle = ty.handle || self.has_flag(ty, TypeFlags::ASHANDLE);
+            let is_handle = |ty: Type| ty.handle || self.has_flag(ty, TypeFlags::ASHANDLE);
+            let mut taken =
+                property.setters.iter().filter_map(|id| self.registry()[*id].params().last());
+            let takes_handle = is_handle(ty)
+                && (property.setters.is_empty() || taken.any(|param| is_handle(param.ty)));
             if by_handle && !takes_handle {
                 return self.fail(
                     span,

@@ -107,8 +107,14 @@ impl<'a> Checker<'_, 'a> {
         strength: Strength,
     ) -> Option<String> {
         let (from, name) = (expr.ty, self.show(Type::new(to.id)));
-        let signature =
-            self.decl(to).signature().map(|id| self.registry().show_function(&self.registry()[id]));
+        let signature = self.decl(to).signature().map(|id| match name.contains('(') {
+            // A signature that was written in place is its own name.
+            true => name.clone(),
+            false => self.registry().show_function(&self.registry()[id]),
+        });
+        let fits_if_not_null = to.is_non_null()
+            && expr.pending().is_none()
+            && self.plan(expr, Type::new(to.id).to_handle(), strength).is_some();
         let is_number = |ty| self.primitive(ty).is_some_and(Primitive::is_number);
         Some(match expr.pending() {
             Some(Pending::Methods { .. }) if signature.is_some() => {
@@ -118,7 +124,7 @@ impl<'a> Checker<'_, 'a> {
             Some(Pending::Functions(_)) if signature.is_none() => {
                 "to call the function, add '()'".into()
             }
-            _ if signature.is_some() && !expr.is_null() => {
+            _ if signature.is_some() && !expr.is_null() && !fits_if_not_null => {
                 format!("the signature must be exactly '{}'", signature?)
             }
             _ if expr.is_null() && to.is_non_null() => {

@@ -35,7 +35,7 @@ impl<'a> Checker<'_, 'a> {
                 "an untyped reference has no members; assign it to a typed one first",
             );
         }
-        if let Some(found) = self.find_member(object, member, called)? {
+        if let Some(found) = self.find_member(object, member, called, false)? {
             return Ok(found);
         }
         if self.cx.broken_names.contains(name.text) {
@@ -59,6 +59,7 @@ impl<'a> Checker<'_, 'a> {
         object: Expr<'a>,
         member: &ast::Segment<'a>,
         called: bool,
+        is_bare: bool,
     ) -> Checked<Option<Expr<'a>>> {
         let name = member.name;
         let (mut field, mut methods, mut accessors) = (None, Functions::new(), Functions::new());
@@ -88,7 +89,8 @@ impl<'a> Checker<'_, 'a> {
         }
         match field {
             Some(index)
-                if accessors.is_empty() || self.is_accessor_of(name.text, Some(object.ty.id)) =>
+                if accessors.is_empty()
+                    || is_bare && self.is_accessor_of(name.text, Some(object.ty.id)) =>
             {
                 self.checked_field(object, index, name.span).map(Some)
             }

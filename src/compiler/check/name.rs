@@ -38,7 +38,7 @@ impl<'a> Checker<'_, 'a> {
                 if last.name.text == "this" {
                     return Ok(Named::Value(self.lvalue(this.kind, this.ty, path.span)));
                 }
-                if let Some(member) = self.find_member(this, last, called)? {
+                if let Some(member) = self.find_member(this, last, called, true)? {
                     return Ok(Named::Value(member));
                 }
             }
@@ -46,7 +46,7 @@ impl<'a> Checker<'_, 'a> {
                 return Ok(Named::Type(Type::new(funcdef)));
             }
         } else if let Some(base) = self.base_view(path)
-            && let Some(member) = self.find_member(base, last, called)?
+            && let Some(member) = self.find_member(base, last, called, true)?
         {
             return Ok(Named::BaseMethod(member));
         }

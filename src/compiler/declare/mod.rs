@@ -73,7 +73,7 @@ impl<'a> Compiler<'a> {
         if only.is_none() {
             self.report(
                 Severity::Error,
-                source,
+                &source.as_a_whole(),
                 Span::default(),
                 format!("the code must be exactly one {what}"),
             );
@@ -142,7 +142,7 @@ impl<'a> Compiler<'a> {
         let types = self.name_types(items);
         let first_message = self.output.diagnostics.len();
         self.define_classes(&types);
-        let members = std::mem::take(&mut self.jobs);
+        let member_jobs = self.jobs.len();
         for Placed { item, home } in items {
             match item {
                 Item::Function(function) => _ = self.declare_function(function, *home, true),
@@ -160,7 +160,7 @@ impl<'a> Compiler<'a> {
         self.output.diagnostics[first_message..]
             .sort_by_cached_key(|message| (section(message), message.span.start));
         self.output.diagnostics.append(&mut self.member_errors);
-        self.jobs.extend(members);
+        self.jobs.rotate_left(member_jobs);
         self.settle_constants();
         self.compile_bodies();
     }

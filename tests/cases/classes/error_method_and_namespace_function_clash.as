@@ -1,0 +1,3 @@
+class A { void f() {} } // compile-error
+namespace A { void f() {} }
+void main() {}

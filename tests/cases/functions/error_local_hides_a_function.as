@@ -1,0 +1,5 @@
+int f() { return 1; }
+void main() {
+    int f = 2;
+    f(); // compile-error
+}

@@ -1,0 +1,2 @@
+int f(int n = missing[) { return n; }
+void main() { print(f(2) + "\n"); }
