@@ -116,10 +116,15 @@ fn asrs_loads_a_plugin() {
     assert_eq!(output, "6 gcd(0, 0) is not defined");
 }
 
-/// The C blocks of the guide are one program, and its `// prints:` comments are the output.
 #[test]
-fn the_embedding_guide_runs() {
-    let guide = fs::read_to_string(root().join("docs/embedding.md")).unwrap();
+fn the_examples_in_the_manual_run() {
+    run_page("README.md");
+    run_page("docs/embedding.md");
+}
+
+/// The C blocks of a page are one program, and its `// prints:` comments are the output.
+fn run_page(page: &str) {
+    let guide = fs::read_to_string(root().join(page)).unwrap();
     let code: String =
         guide.split("```c\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
     let expected: String = code

@@ -85,16 +85,15 @@ impl<'a> Active<'a> {
 /// a dictionary of dictionaries recurses like that, with no script in between.
 #[inline(always)]
 pub(super) fn one_level_deeper<R>(work: impl FnOnce() -> R) -> Option<R> {
-    THREAD.with(|thread| {
-        let nesting = thread.nesting.get() + 1;
-        if nesting > SHALLOW_NESTING && lacks_native_stack(nesting) {
-            return None;
-        }
-        thread.nesting.set(nesting);
-        let result = work();
-        thread.nesting.set(nesting - 1);
-        Some(result)
-    })
+    let executions = &Thread::current().executions;
+    let outer = executions.get();
+    if outer >= SHALLOW_NESTING && lacks_native_stack(outer + 1) {
+        return None;
+    }
+    executions.set(outer + 1);
+    let result = work();
+    executions.set(outer);
+    Some(result)
 }
 
 #[inline(never)]

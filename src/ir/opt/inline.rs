@@ -84,7 +84,10 @@ fn can_raise(registry: &Registry, body: &Body) -> bool {
         }
         Op::CheckNull(Operand::Local(pointer)) => !is_member(pointer, &body.code[..index]),
         Op::Call(ref call) => registry[call.signature()].intrinsic == Some(Intrinsic::Element),
-        Op::Binary { op: BinaryOp::Power, .. } | Op::CheckNull(_) | Op::Raise(_) => true,
+        Op::Binary { op: BinaryOp::Power, .. }
+        | Op::CheckNull(_)
+        | Op::CheckShared(_)
+        | Op::Raise(_) => true,
         _ => false,
     })
 }
