@@ -96,8 +96,8 @@ pub extern "C" fn asArray_Create(
 /// A new array from the buffer of a `{repeat T}` list. The caller owns it.
 #[unsafe(no_mangle)]
 pub extern "C" fn asArray_CreateFromList(info: Option<&Class>, list: *mut c_void) -> *mut Array {
-    // SAFETY: the host lends such a buffer.
     answer(instance(info, "array").zip(non_null(list)), |(class, list)| {
+        // SAFETY: the host lends such a buffer.
         unsafe { Array::from_list(class, list.cast()) }.ok()
     })
 }
@@ -249,8 +249,8 @@ pub extern "C" fn asGrid_Create(
 /// A new grid from the buffer of a `{repeat {repeat_same T}}` list. The caller owns it.
 #[unsafe(no_mangle)]
 pub extern "C" fn asGrid_CreateFromList(info: Option<&Class>, list: *mut c_void) -> *mut Grid {
-    // SAFETY: the host lends such a buffer.
     answer(instance(info, "grid").zip(non_null(list)), |(class, list)| {
+        // SAFETY: the host lends such a buffer.
         unsafe { Grid::from_list(class, list.cast()) }.ok()
     })
 }
@@ -304,8 +304,8 @@ pub extern "C" fn asDictionary_CreateFromList(
     engine: Option<&Engine>,
     list: *mut c_void,
 ) -> *mut Dictionary {
-    // SAFETY: the host lends such a buffer.
     answer(engine.map(Library::of).zip(non_null(list)), |(library, list)| {
+        // SAFETY: the host lends such a buffer.
         unsafe { Dictionary::from_list(library, library.dictionary.get()?, list.cast()) }.ok()
     })
 }
@@ -445,8 +445,8 @@ pub extern "C" fn asVariant_Get(
     loose: bool,
 ) -> bool {
     let conversion = if loose { Conversion::Loose } else { Conversion::Strict };
-    // SAFETY: the host lends room for that type, or a live object.
     answer(engine.zip(variant(source)), |(engine, source)| {
+        // SAFETY: the host lends room for that type, or a live object.
         unsafe { source.get(Library::of(engine), any_value(address, typeId).ok()?, conversion) }
             .ok()
     })

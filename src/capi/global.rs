@@ -105,8 +105,8 @@ pub extern "C" fn asReleaseSharedLock() {
 }
 
 fn add_atomically(number: *mut c_int, amount: c_int) -> c_int {
-    // SAFETY: the host lends an `int`.
     value(non_null(number), |number| {
+        // SAFETY: the host lends an `int`.
         unsafe { AtomicI32::from_ptr(number) }
             .fetch_add(amount, Ordering::AcqRel)
             .wrapping_add(amount)

@@ -42,8 +42,8 @@ pub extern "C" fn asEngine_CreateScriptObjectCopy(
     object: *mut c_void,
     info: Option<&Class>,
 ) -> *mut c_void {
-    // SAFETY: the host says that it is a live object of that type.
     answer(typed(engine, object, info), |(object, class)| {
+        // SAFETY: the host says that it is a live object of that type.
         Some(unsafe { vm::create_copy(class, object) }.ok()?.cast())
     })
 }

@@ -42,8 +42,8 @@ impl Engine {
         &self,
         wanted: impl Fn(&ModuleState) -> bool,
     ) -> Option<&'engine Module> {
-        // SAFETY: a module leaves the list before it is freed.
         let all = |modules: &[*mut Module]| {
+            // SAFETY: a module leaves the list before it is freed.
             modules.iter().rev().map(|m| unsafe { &**m }).find(|m| wanted(&m.state()))
         };
         all(&locked(&self.modules))

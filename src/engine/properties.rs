@@ -36,7 +36,7 @@ properties! {
     ScriptScanner = 11, default 1, up to 1;
     IncludeJitInstructions = 12, default 0, up to SWITCH;
     StringEncoding = 13, default 0, up to 1;
-    PropertyAccessorMode = 14, default 3, up to 3;
+    Accessors = 14, default 3, up to 3;
     ExpandDefaultArray = 15, default 0, up to SWITCH;
     AutoGarbageCollect = 16, default 1, up to SWITCH;
     DisallowGlobalVariables = 17, default 0, up to SWITCH;
@@ -118,7 +118,7 @@ impl Config {
             unsafe_references: self.is_on(AllowUnsafeReferences),
             implicit_handle_types: self.is_on(AllowImplicitHandleTypes),
             require_enum_scope: self.is_on(RequireEnumScope),
-            accessors: self.choice(PropertyAccessorMode, &accessors),
+            accessors: self.choice(Accessors, &accessors),
             expand_default_array: self.is_on(ExpandDefaultArray),
             disallow_global_variables: self.is_on(DisallowGlobalVariables),
             default_constructor: self.choice(DefaultConstructor, &generate),

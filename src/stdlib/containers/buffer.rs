@@ -29,8 +29,8 @@ impl Value {
 
     /// The object, which for a handle may be null.
     pub(super) fn object(self, element: &Stored) -> *mut u8 {
-        // SAFETY: see `at`.
         if element.ty.handle {
+            // SAFETY: see `at`.
             unsafe { self.0.cast::<*mut u8>().read_unaligned() }
         } else {
             self.0

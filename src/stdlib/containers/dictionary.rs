@@ -107,9 +107,9 @@ impl Dictionary {
     /// Valid until the next insertion. So is `entries`.
     #[inline]
     fn links(&self, start: u32, count: u32) -> &[Link] {
-        // SAFETY: the callers name parts of the table.
         if count == 0 {
             &[]
+        // SAFETY: the callers name parts of the table.
         } else {
             unsafe {
                 std::slice::from_raw_parts(self.table.get().add(start as usize), count as usize)

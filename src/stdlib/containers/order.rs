@@ -181,10 +181,10 @@ impl Array {
     /// # Safety
     /// They have the size of a `T`, and no script code runs while the slice is in use.
     unsafe fn primitives<'a, T>(&self) -> &'a mut [T] {
-        // SAFETY: the caller's promise.
         if self.length() == 0 {
             &mut []
         } else {
+            // SAFETY: the caller's promise.
             unsafe { std::slice::from_raw_parts_mut(self.data().cast(), self.length() as usize) }
         }
     }
@@ -205,9 +205,12 @@ impl Array {
         let are_equal = self.equality()?;
         // The value may be an element, which an operator could remove.
         let mut held = Held::new(element, value);
-        // SAFETY: it stands for the same value.
-        let value =
-            if element.ty.handle { unsafe { Value::at((&raw mut held.1).cast()) } } else { value };
+        let value = if element.ty.handle {
+            // SAFETY: it stands for the same value.
+            unsafe { Value::at((&raw mut held.1).cast()) }
+        } else {
+            value
+        };
         for (index, candidate) in
             (start..self.length()).map_while(|index| Some((index, self.get(index)?)))
         {

@@ -166,8 +166,8 @@ impl File {
 }
 
 pub fn register_file(engine: &Engine) -> Outcome {
-    // SAFETY: the hook's argument is a file.
     let hooks = Hooks {
+        // SAFETY: the hook's argument is a file.
         finalize: Some(|file| _ = unsafe { &*file.cast::<File>() }.close()),
         ..Hooks::default()
     };

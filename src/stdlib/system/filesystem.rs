@@ -117,8 +117,8 @@ impl FileSystem {
 
 /// It needs `string`, `array` and `datetime`.
 pub fn register_file_system(engine: &Engine) -> Outcome {
-    // SAFETY: the hook's argument is a file system.
     let hooks = Hooks {
+        // SAFETY: the hook's argument is a file system.
         finalize: Some(|this| drop(unsafe { &*this.cast::<FileSystem>() }.current.take())),
         ..Hooks::default()
     };

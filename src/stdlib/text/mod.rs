@@ -312,8 +312,8 @@ impl Library {
         Array::build(&class, |array| {
             items.into_iter().try_for_each(|item| {
                 crate::vm::spend_steps(1)?;
-                // SAFETY: the array gives room for one of its elements, which are strings.
                 array.push_value(|room| {
+                    // SAFETY: the array gives room for one of its elements, which are strings.
                     unsafe { Blank::at(self, room) }.set(item.as_ref()).map(drop)
                 })
             })
