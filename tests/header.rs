@@ -54,8 +54,7 @@ const BOTTOM: &str = "
 
 fn generate(root: &Path) -> String {
     let preamble = std::fs::read_to_string(root.join("src/capi/preamble.h")).unwrap();
-    let mut config = cbindgen::Config::default();
-    config.language = cbindgen::Language::C;
+    let mut config = cbindgen::Config { language: cbindgen::Language::C, ..Default::default() };
     config.header =
         Some(format!("{TOP}\n\n#ifndef ANGELSCRIPT_RS_H\n#define ANGELSCRIPT_RS_H\n\n{preamble}"));
     config.trailer = Some(BOTTOM.into());
