@@ -42,7 +42,10 @@ pub fn verify(registry: &Registry, function: &FuncDecl, body: &Body) -> Result<(
                 placed.get_mut(label.0 as usize).is_some_and(|seen| !std::mem::replace(seen, true)),
                 "a label is placed twice",
             ),
-            Op::Try { .. } => Ok(open_tries += 1),
+            Op::Try { .. } => {
+                open_tries += 1;
+                Ok(())
+            }
             Op::EndTry => open_tries
                 .checked_sub(1)
                 .map(|open| open_tries = open)

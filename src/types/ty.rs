@@ -22,10 +22,12 @@ ids! {
     GlobalId;
     /// The default is the global namespace.
     NamespaceId;
-    /// What one compilation or load declared. A unit's declarations are freed together, and their
-    /// ids are then used again.
-    UnitId;
 }
+
+/// What one compilation or load declared. A unit's declarations are freed together, and their ids
+/// are then used again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct UnitId(pub u32);
 
 impl NamespaceId {
     pub const GLOBAL: NamespaceId = NamespaceId(0);
@@ -83,7 +85,7 @@ impl Type {
     pub const VOID: Type = Type::of(Primitive::Void);
     pub const BOOL: Type = Type::of(Primitive::Bool);
     pub const INT: Type = Type::of(Primitive::Int32);
-    pub const UINT: Type = Type::of(Primitive::UInt32);
+
     pub const ERROR: Type = Type::new(TypeId::ERROR);
     pub const NULL: Type = Type::handle_to(TypeId::NULL);
 

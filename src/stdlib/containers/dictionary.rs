@@ -109,8 +109,8 @@ impl Dictionary {
     fn links(&self, start: u32, count: u32) -> &[Link] {
         if count == 0 {
             &[]
-        // SAFETY: the callers name parts of the table.
         } else {
+            // SAFETY: the callers name parts of the table.
             unsafe {
                 std::slice::from_raw_parts(self.table.get().add(start as usize), count as usize)
             }
