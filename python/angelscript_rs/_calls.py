@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from . import _capi as c
 from ._core import Core, Reference
 from ._errors import BudgetError, Frame, ScriptError
-from ._library import decode, encode, pointer_at, text
+from ._library import decode, encode, need_frames, pointer_at, text
 from ._signature import Parameter, Signature
 from ._types import Array, Dictionary, Handle, Primitive, refill
 
@@ -132,7 +132,7 @@ def call(overloads: Sequence[Callee], this: int, arguments: Sequence[Any], keywo
     core = overloads[0].bridge.core
     if len(overloads) > 1:
         overloads = sorted(overloads, key=lambda callee: callee.misfits(arguments))
-    _need_frames(25)
+    need_frames()
     refusals: list[Exception] = []
     for callee in overloads:
         context = core.idle_contexts.pop() if core.idle_contexts else c.asEngine_CreateContext(core.engine)
@@ -152,12 +152,6 @@ def call(overloads: Sequence[Callee], this: int, arguments: Sequence[Any], keywo
                 core.idle_contexts.append(context)
         return tuple(results) if len(results) > 1 else results[0] if results else None
     raise type(refusals[0])("\n".join(map(str, refusals)))
-
-
-def _need_frames(count: int) -> None:
-    """Raises RecursionError now rather than on entering a callback, where ctypes would swallow it."""
-    if count:
-        _need_frames(count - 1)
 
 
 def _execute(core: Core, context: int) -> None:

@@ -30,3 +30,9 @@ def text(address: int) -> str:
 
 def pointer_at(address: int) -> int:
     return ctypes.c_size_t.from_address(address).value
+
+
+def need_frames(count: int = 25) -> None:
+    """Raises RecursionError now, rather than inside ctypes, which would swallow or disguise it."""
+    if count:
+        need_frames(count - 1)

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _capi as c
 from ._core import Reference
-from ._library import decode, encode, pointer_at, text
+from ._library import decode, encode, need_frames, pointer_at, text
 
 if TYPE_CHECKING:
     from ._bridge import Bridge
@@ -201,6 +201,7 @@ class Dictionary(Object):
     natural = (dict,)
 
     def read(self, address: int) -> dict[str, Any]:
+        need_frames()
         result = {}
         key, length = ctypes.c_size_t(), ctypes.c_size_t()
         for index in range(c.asDictionary_GetSize(address)):
@@ -212,6 +213,7 @@ class Dictionary(Object):
     def temporary(self, value: Any, scope: ExitStack) -> int:
         if not isinstance(value, Mapping):
             raise self.mismatch(value)
+        need_frames()
         dictionary = self.blank(scope)
         for key, item in value.items():
             if not isinstance(key, str):

@@ -119,3 +119,14 @@ def test_objects(engine):
         unit.next = module.create("Other")
     with pytest.raises(TypeError):
         module.globals["limit"] = 2
+
+
+def test_a_dictionary_that_holds_itself_raises(engine):
+    module = engine.build("m", "dictionary d; void tie() { @d['d'] = d; }")
+    module.call("tie")
+    with pytest.raises(RecursionError):
+        module.globals["d"]
+    loop = {}
+    loop["loop"] = loop
+    with pytest.raises(RecursionError):
+        module.globals["d"] = loop
