@@ -12,6 +12,8 @@ use crate::types::{FuncId, GlobalId, Name, Registry, TypeId};
 
 pub type Read<T> = Result<T, String>;
 
+#[cold]
+#[inline(never)]
 pub fn damaged(how: &str) -> String {
     format!("the saved module is damaged: {how}")
 }
@@ -97,12 +99,24 @@ impl Writer<'_> {
 }
 
 impl<'a> Reader<'a> {
+    #[inline(always)]
     pub fn get<T: Wire>(&mut self) -> Read<T> {
         T::get(self)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn unsigned(&mut self) -> Read<u64> {
+        match self.bytes {
+            [byte @ ..0x80, rest @ ..] => {
+                self.bytes = rest;
+                Ok((*byte).into())
+            }
+            _ => self.long_unsigned(),
+        }
+    }
+
+    #[inline(never)]
+    fn long_unsigned(&mut self) -> Read<u64> {
         let mut value = 0;
         for (index, byte) in self.bytes.iter().enumerate().take(10) {
             value |= u64::from(byte & 0x7F) << (7 * index);
@@ -115,6 +129,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The length of something whose items take at least a byte each.
+    #[inline]
     pub fn count(&mut self) -> Read<usize> {
         let count = self.unsigned()?;
         usize::try_from(count)
