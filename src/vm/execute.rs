@@ -432,7 +432,8 @@ impl Context {
 
                     self.fuel.set(fuel);
                     self.settle_host_call(return_to, result);
-                    if self.is_interrupted() {
+                    // A poll may run other code, so the accumulator is set after it.
+                    if self.is_interrupted() || fuel < 0 {
                         return Exit::Poll;
                     }
                     self.go_on_after_call(return_to);

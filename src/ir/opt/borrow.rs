@@ -8,7 +8,7 @@
 
 use super::{REMOVED, compact, is_marker};
 use crate::ir::*;
-use crate::types::{Behaviour, Registry};
+use crate::types::{Behaviour, Registry, TypeDecl, TypeFlags, TypeKind};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
@@ -92,13 +92,20 @@ fn borrow(registry: &Registry, body: &mut Body) -> bool {
 
 fn candidates(registry: &Registry, body: &Body, usage: &[Usage]) -> Vec<Status> {
     let mut status = vec![Status::Owner; body.locals.len()];
+    // A host sees its own counts, and expects a variable to hold one.
+    let is_watched = |local: Local| {
+        let is_hosts =
+            |ty: &TypeDecl| ty.kind == TypeKind::Host && !ty.flags.contains(TypeFlags::MANAGED);
+        usage[local.index()].is_named
+            && matches!(body.storage(local), Storage::Handle(ty) if is_hosts(&registry[ty]))
+    };
     let is_kept_by_caller = |local: Local| {
         let usage = usage[local.index()];
         usage.is_fixed() && usage.written_at.is_none() && !body.storage(local).is_owned()
     };
     for inst in &body.code {
         let Op::Retain { dst, src } = inst.op else { continue };
-        if usage[dst.index()].is_fixed() {
+        if usage[dst.index()].is_fixed() && !is_watched(dst) {
             status[dst.index()] = match src {
                 Operand::Local(src) if is_kept_by_caller(src) => Status::Safe,
                 Operand::Local(src)

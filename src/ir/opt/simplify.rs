@@ -84,6 +84,8 @@ pub fn run(registry: &Registry, body: &mut Body) -> bool {
     let mut next_branch = None;
     for inst in body.code.iter().rev().filter(|inst| !is_marker(&inst.op)) {
         match inst.op {
+            // No jump may pass the head of a loop, where facts are forgotten.
+            Op::Label(label) if labels[label.index()].loop_end.is_some() => next_branch = None,
             Op::Label(label) => labels[label.index()].branch = next_branch,
             Op::Branch { test, when, target } => next_branch = Some((test, when, target)),
             _ => next_branch = None,
@@ -462,8 +464,7 @@ impl Simplifier<'_> {
 
     /// Where a jump to the label ends up, if the facts decide the branch that stands there.
     fn shortcut(&mut self, label: Label) -> Option<Label> {
-        let state = &self.labels[label.index()];
-        let (test, when, target) = state.branch.filter(|_| state.loop_end.is_none())?;
+        let (test, when, target) = self.labels[label.index()].branch?;
         let outcome = self.decide(self.substituted(test))?;
         self.invites_another_round = true;
         if outcome == when {
