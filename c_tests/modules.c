@@ -130,9 +130,10 @@ static int load(Stream stream, bool *stripped) {
 static void testSaving(void) {
     static Stream full, again, stripped, damaged;
     bool wasStripped;
+    const char *name = "";
     start();
     CHECK(asModule_SaveByteCode(module, writeTo, &full, false) == asERROR && said("nothing has been built"));
-    build("array<string> names = {'a', 'bc'}; uint total() { return join(names, '-').length(); }");
+    build("array<string> names = {'a', 'bc'}; uint total(int spare = 0) { return join(names, '-').length(); }");
     OK(asModule_SaveByteCode(module, writeTo, &full, false));
     OK(asModule_SaveByteCode(module, writeTo, &again, false));
     OK(asModule_SaveByteCode(module, writeTo, &stripped, true));
@@ -141,6 +142,8 @@ static void testSaving(void) {
 
     start();
     CHECK(load(stripped, &wasStripped) == 0 && wasStripped);
+    OK(asFunction_GetParam(asModule_GetFunctionByName(module, "total"), 0, NULL, NULL, &name, NULL));
+    CHECK(name == NULL);
     damaged = full, damaged.length /= 2;
     CHECK(load(damaged, NULL) == asERROR && said("cut short") && asModule_GetFunctionCount(module) == 0);
     damaged = full, damaged.bytes[full.length / 2] ^= 1;

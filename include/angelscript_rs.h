@@ -486,6 +486,22 @@ typedef struct asSString {
     uint64_t opaque[3];
 } asSString;
 
+// How every context starts. The C++ header passes numbers through it, which saves a call into the
+// library for each. A host uses `asContext_SetArgDWord` and its kin instead.
+typedef struct asSCallWindow {
+    size_t reserved;
+    // The fields below count only while this is `asEXECUTION_PREPARED` or `asEXECUTION_FINISHED`.
+    uint8_t state;
+    uint8_t reservedBytes[7];
+    // Prepared: argument `n` may be written to `slots[n + 2]` if its size is byte `n` of `sizes`,
+    // counted from the lowest.
+    uint64_t *slots;
+    uint64_t sizes;
+    // Finished: a primitive result is `*result & resultMask`.
+    const uint64_t *result;
+    uint64_t resultMask;
+} asSCallWindow;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus

@@ -3,6 +3,9 @@
 //! The modules are layers: each uses only those declared above it. `docs/architecture.md` is the
 //! map.
 
+// The listings and a few queries serve `asrs` alone.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
 #[forbid(unsafe_code)]
 mod diagnostics;
 

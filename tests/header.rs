@@ -61,7 +61,7 @@ fn generate(root: &Path) -> String {
     (config.no_includes, config.cpp_compat, config.usize_is_size_t) = (true, true, true);
     (config.tab_width, config.line_length) = (4, 100);
     config.documentation_style = cbindgen::DocumentationStyle::C99;
-    config.export.include = vec!["asSString".into()];
+    config.export.include = vec!["asSString".into(), "asSCallWindow".into()];
     config.export.exclude = vec!["CText".into(), "ThreadManager".into()];
     config.export.rename =
         OPAQUE.iter().map(|(rust, c)| (rust.to_string(), c.to_string())).collect();

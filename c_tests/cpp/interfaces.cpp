@@ -187,6 +187,41 @@ struct DefaultArguments : Host {
     }
 };
 
+// A template that only passes handles around can be given an interface or a funcdef.
+struct TemplateOfInterface : Host {
+    static void *same(void *, void *object) { return object; }
+    static void *make(asITypeInfo *type) { return type; }
+
+    TemplateOfInterface() {
+        OK(engine->RegisterObjectType("Relay<class T>", 0, asOBJ_REF | asOBJ_NOCOUNT | asOBJ_TEMPLATE));
+        behaviour("Relay<T>", asBEHAVE_FACTORY, "Relay<T>@ f(int&in)", asFUNCTION(make), asCALL_CDECL);
+        method("Relay<T>", "T@ pass(T@)", asFUNCTION(same), asCALL_CDECL_OBJFIRST);
+        build("interface Sized { int size(); } class Crate : Sized { int size() { return 3; } }"
+              "funcdef int Count(); int four() { return 4; }");
+        RUN("Relay<Sized> relay; expect(relay.pass(Crate()).size() == 3);");
+        RUN("Relay<Count> relay; Count@ count = relay.pass(four); expect(count() == 4);");
+    }
+};
+
+// Numbers of every size, in the first eight places and beyond.
+struct Numbers : Host {
+    Numbers() {
+        build("double sum(int8 a, int16 b, int c, int64 d, float e, double f, int g, int h, int i) {"
+              "    return a + b + c + d + e + f + g + h + i; }");
+        asIScriptFunction *sum = module->GetFunctionByName("sum");
+        CHECK(context->SetArgDWord(2, 1) == asCONTEXT_NOT_PREPARED && context->GetReturnDouble() == 0);
+        OK(context->Prepare(sum));
+        CHECK(context->SetArgByte(0, 0xFF) == 0 && context->SetArgWord(1, 20) == 0);
+        CHECK(context->SetArgDWord(2, 300) == 0 && context->SetArgQWord(3, 4000) == 0);
+        CHECK(context->SetArgFloat(4, 0.5f) == 0 && context->SetArgDouble(5, 0.25) == 0);
+        CHECK(context->SetArgDWord(7, 50000) == 0 && context->SetArgDWord(8, 600000) == 0);
+        CHECK(context->Execute() == asEXECUTION_FINISHED && context->GetReturnDouble() == 654319.75);
+        CHECK(context->SetArgDWord(2, 1) == asCONTEXT_NOT_PREPARED);
+        OK(context->Prepare(sum));
+        CHECK(context->GetReturnDouble() == 0 && context->SetArgDWord(3, 1) == asINVALID_TYPE);
+    }
+};
+
 }  // namespace
 
 int main() {
@@ -195,5 +230,7 @@ int main() {
     Debugging();
     Cycles();
     DefaultArguments();
+    TemplateOfInterface();
+    Numbers();
     return !literals.counts.empty();
 }

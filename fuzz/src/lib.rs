@@ -90,8 +90,8 @@ unsafe extern "C" {
     fn asModule_GetFunctionByName(module: Pointer, name: Text) -> Pointer;
     fn asModule_LoadByteCode(
         module: Pointer,
-        read: extern "C" fn(&mut &[u8], *mut u8, u32) -> c_int,
-        stream: &mut &[u8],
+        read: extern "C" fn(Pointer, *mut u8, u32) -> c_int,
+        stream: Pointer,
         stripped: *mut bool,
     ) -> c_int;
     fn asContext_Prepare(context: Pointer, function: Pointer) -> c_int;
@@ -101,7 +101,9 @@ unsafe extern "C" {
 
 extern "C" fn nothing(_: Pointer) {}
 
-extern "C" fn read(stream: &mut &[u8], bytes: *mut u8, size: u32) -> c_int {
+extern "C" fn read(stream: Pointer, bytes: *mut u8, size: u32) -> c_int {
+    // SAFETY: `load` passes the rest of its file.
+    let stream = unsafe { &mut *stream.cast::<&[u8]>() };
     let Some(front) = stream.split_off(..size as usize) else { return -1 };
     // SAFETY: the library passes room for `size` bytes.
     unsafe { bytes.copy_from_nonoverlapping(front.as_ptr(), front.len()) };
@@ -181,7 +183,7 @@ impl Engine {
         // SAFETY: the engine is live, and `read` takes this kind of stream.
         unsafe {
             asEngine_SetEngineProperty(self.engine, INIT_GLOBAL_VARS_AFTER_BUILD, 0);
-            asModule_LoadByteCode(self.module, read, &mut file, null_mut());
+            asModule_LoadByteCode(self.module, read, (&raw mut file).cast(), null_mut());
         }
     }
 

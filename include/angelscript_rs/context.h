@@ -25,12 +25,24 @@ public:
 
     // Arguments
     int SetObject(void *object) { return asContext_SetObject(self(), object); }
-    int SetArgByte(asUINT index, asBYTE value) { return asContext_SetArgByte(self(), index, value); }
-    int SetArgWord(asUINT index, asWORD value) { return asContext_SetArgWord(self(), index, value); }
-    int SetArgDWord(asUINT index, asDWORD value) { return asContext_SetArgDWord(self(), index, value); }
-    int SetArgQWord(asUINT index, asQWORD value) { return asContext_SetArgQWord(self(), index, value); }
-    int SetArgFloat(asUINT index, float value) { return asContext_SetArgFloat(self(), index, value); }
-    int SetArgDouble(asUINT index, double value) { return asContext_SetArgDouble(self(), index, value); }
+    int SetArgByte(asUINT index, asBYTE value) {
+        return setNumber(index, value, value, asContext_SetArgByte);
+    }
+    int SetArgWord(asUINT index, asWORD value) {
+        return setNumber(index, value, value, asContext_SetArgWord);
+    }
+    int SetArgDWord(asUINT index, asDWORD value) {
+        return setNumber(index, value, value, asContext_SetArgDWord);
+    }
+    int SetArgQWord(asUINT index, asQWORD value) {
+        return setNumber(index, value, value, asContext_SetArgQWord);
+    }
+    int SetArgFloat(asUINT index, float value) {
+        return setNumber(index, value, sameBits<asDWORD>(value), asContext_SetArgFloat);
+    }
+    int SetArgDouble(asUINT index, double value) {
+        return setNumber(index, value, sameBits<asQWORD>(value), asContext_SetArgDouble);
+    }
     int SetArgAddress(asUINT index, void *address) { return asContext_SetArgAddress(self(), index, address); }
     int SetArgObject(asUINT index, void *object) { return asContext_SetArgObject(self(), index, object); }
     int SetArgVarType(asUINT index, void *address, int typeId) {
@@ -39,12 +51,12 @@ public:
     void *GetAddressOfArg(asUINT index) { return asContext_GetAddressOfArg(self(), index); }
 
     // The result
-    asBYTE GetReturnByte() { return asContext_GetReturnByte(self()); }
-    asWORD GetReturnWord() { return asContext_GetReturnWord(self()); }
-    asDWORD GetReturnDWord() { return asContext_GetReturnDWord(self()); }
-    asQWORD GetReturnQWord() { return asContext_GetReturnQWord(self()); }
-    float GetReturnFloat() { return asContext_GetReturnFloat(self()); }
-    double GetReturnDouble() { return asContext_GetReturnDouble(self()); }
+    asBYTE GetReturnByte() { return static_cast<asBYTE>(resultBits()); }
+    asWORD GetReturnWord() { return static_cast<asWORD>(resultBits()); }
+    asDWORD GetReturnDWord() { return static_cast<asDWORD>(resultBits()); }
+    asQWORD GetReturnQWord() { return resultBits(); }
+    float GetReturnFloat() { return sameBits<float>(GetReturnDWord()); }
+    double GetReturnDouble() { return sameBits<double>(resultBits()); }
     void *GetReturnAddress() { return asContext_GetReturnAddress(self()); }
     void *GetReturnObject() { return asContext_GetReturnObject(self()); }
     void *GetAddressOfReturnValue() { return asContext_GetAddressOfReturnValue(self()); }
@@ -147,6 +159,29 @@ protected:
 
 private:
     asIScriptContext *self() const { return const_cast<asIScriptContext *>(this); }
+    const asSCallWindow &window() const {
+        return *static_cast<const asSCallWindow *>(static_cast<const void *>(this));
+    }
+
+    template <typename To, typename From> static To sameBits(From from) {
+        To to;
+        std::memcpy(&to, &from, sizeof to);
+        return to;
+    }
+    template <typename T>
+    int setNumber(asUINT index, T value, asQWORD bits, int (*otherwise)(asIScriptContext *, asUINT, T)) {
+        const asSCallWindow &call = window();
+        if (call.state != asEXECUTION_PREPARED || index >= 8 ||
+            (call.sizes >> (8 * index) & 0xFF) != sizeof(T))
+            return otherwise(self(), index, value);
+        call.slots[index + 2] = bits;
+        return asSUCCESS;
+    }
+    asQWORD resultBits() {
+        const asSCallWindow &call = window();
+        return call.state == asEXECUTION_FINISHED ? *call.result & call.resultMask
+                                                  : asContext_GetReturnQWord(self());
+    }
 };
 
 END_AS_NAMESPACE

@@ -258,6 +258,10 @@ class asSString(ct.Structure):
     _fields_ = (("opaque", ct.c_uint64 * 3),)
 
 
+class asSCallWindow(ct.Structure):
+    _fields_ = (("reserved", ct.c_size_t), ("state", ct.c_uint8), ("reservedBytes", ct.c_uint8 * 7), ("slots", ct.c_void_p), ("sizes", ct.c_uint64), ("result", ct.c_void_p), ("resultMask", ct.c_uint64),)
+
+
 asCreateScriptEngine: Callable[[int], int] = bind("asCreateScriptEngine", ct.c_size_t, ct.c_uint32)
 asGetLibraryVersion: Callable[[], int] = bind("asGetLibraryVersion", ct.c_size_t)
 asGetLibraryOptions: Callable[[], int] = bind("asGetLibraryOptions", ct.c_size_t)

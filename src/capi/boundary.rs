@@ -52,8 +52,12 @@ impl Status for FuncId {
 /// For a function that returns a code.
 #[inline(always)]
 pub fn status<T, R: Status>(this: Option<T>, work: impl FnOnce(T) -> Outcome<R>) -> c_int {
-    let run = || required(this).and_then(work).map_or_else(|code| code as c_int, Status::status);
-    catch_unwind(AssertUnwindSafe(run)).unwrap_or(Code::Error as c_int)
+    guarded(|| required(this).and_then(work).map_or_else(|code| code as c_int, Status::status))
+}
+
+#[inline(always)]
+pub fn guarded(work: impl FnOnce() -> c_int) -> c_int {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or(Code::Error as c_int)
 }
 
 /// For a function that answers 0, false or null when it has no answer.

@@ -1,14 +1,15 @@
 //! `asContext_…`: making calls.
 
 use std::ffi::{c_char, c_int, c_void};
+use std::mem::offset_of;
 use std::time::Duration;
 
-use super::boundary::{CText, answer, non_null, put, status, temporary, value};
+use super::boundary::{CText, answer, guarded, non_null, put, status, temporary, value};
 use super::debugging::describe_location;
 use super::types::{asFUNCTION_t, asSNativeFunction, callback, style};
 use crate::diagnostics::Style;
 use crate::engine::{Code, Engine};
-use crate::runtime::{Budget, Callable, Heartbeat};
+use crate::runtime::{Budget, Callable, FIRST_ARGUMENT_SLOT, Heartbeat};
 use crate::vm::{Context, Misuse, State};
 
 /// What one asContext_Execute may use. 0 sets no limit.
@@ -21,6 +22,31 @@ pub struct asSBudget {
     /// A spent budget suspends the script, so that it can go on. Otherwise it aborts it.
     pub suspends: bool,
 }
+
+/// How every context starts. The C++ header passes numbers through it, which saves a call into the
+/// library for each. A host uses `asContext_SetArgDWord` and its kin instead.
+#[repr(C)]
+pub struct asSCallWindow {
+    pub reserved: usize,
+    /// The fields below count only while this is `asEXECUTION_PREPARED` or `asEXECUTION_FINISHED`.
+    pub state: u8,
+    pub reservedBytes: [u8; 7],
+    /// Prepared: argument `n` may be written to `slots[n + 2]` if its size is byte `n` of `sizes`,
+    /// counted from the lowest.
+    pub slots: *mut u64,
+    pub sizes: u64,
+    /// Finished: a primitive result is `*result & resultMask`.
+    pub result: *const u64,
+    pub resultMask: u64,
+}
+
+const _: () = {
+    let [state, slots, sizes, result, mask] = Context::WINDOW_OFFSETS;
+    assert!(state == offset_of!(asSCallWindow, state) && FIRST_ARGUMENT_SLOT == 2);
+    assert!(slots == offset_of!(asSCallWindow, slots) && sizes == offset_of!(asSCallWindow, sizes));
+    assert!(result == offset_of!(asSCallWindow, result));
+    assert!(mask == offset_of!(asSCallWindow, resultMask));
+};
 
 impl From<&asSBudget> for Budget {
     fn from(budget: &asSBudget) -> Budget {
@@ -39,7 +65,8 @@ pub(super) fn attempt<R: super::boundary::Status>(
     context: Option<&Context>,
     work: impl FnOnce(&Context) -> Result<R, Misuse>,
 ) -> c_int {
-    status(context, |context| Ok(work(context).map_or_else(|misuse| misuse as c_int, R::status)))
+    let Some(context) = context else { return Code::InvalidArgument as c_int };
+    guarded(|| work(context).map_or_else(|misuse| misuse as c_int, R::status))
 }
 
 #[cold]
@@ -140,10 +167,17 @@ pub extern "C" fn asContext_Unprepare(context: Option<&Context>) -> c_int {
 #[unsafe(no_mangle)]
 pub extern "C" fn asContext_Execute(context: Option<&Context>) -> c_int {
     attempt(context, |context| {
-        context.execute().map(|state| state as c_int).inspect_err(|_| {
-            complain(context, "Execute failed: the context is neither prepared nor suspended")
-        })
+        Ok(context.execute_routine().map_or_else(|| execute_fully(context), |state| state as c_int))
     })
+}
+
+#[inline(never)]
+fn execute_fully(context: &Context) -> c_int {
+    let refuse = |misuse| {
+        complain(context, "Execute failed: the context is neither prepared nor suspended");
+        misuse as c_int
+    };
+    context.execute_fully().map_or_else(refuse, |state| state as c_int)
 }
 
 /// Ends the execution soon. Another thread may call it.

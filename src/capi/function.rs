@@ -284,7 +284,9 @@ pub extern "C" fn asFunction_GetParam(
         let param = required(decl.params().get(index as usize))?;
         put(outTypeId, engine_of(function).program().registry.public_type_id(param.ty));
         put(outFlags, modifiers(param.ty, param.mode));
-        put(outName, param.name.as_ref().map_or(c"".as_ptr(), Name::as_c_str));
+        let is_stripped = decl.kind == FuncKind::Script && decl.location.is_none();
+        let unnamed = if is_stripped { std::ptr::null() } else { c"".as_ptr() };
+        put(outName, param.name.as_ref().map_or(unnamed, Name::as_c_str));
         put(outDefault, optional_name(param.default.as_ref()));
         Ok(())
     })

@@ -10,6 +10,7 @@ use typed_arena::Arena;
 use super::declare::{ClassInfo, Constants};
 use super::{Output, Request};
 use crate::diagnostics::{Diagnostic, Severity, Source, Span};
+use crate::ir::Body;
 use crate::syntax::{Parser, ast};
 use crate::types::*;
 
@@ -68,6 +69,8 @@ pub struct Compiler<'a> {
     pub member_errors: Vec<Diagnostic>,
     /// How deep checking has recursed, over all nested functions and initialisers.
     pub depth: u32,
+    /// An empty body whose lists have room, for the next function to grow in.
+    pub spare_body: Body,
     sources: &'a Arena<Arc<Source>>,
     default_arguments: FxHashMap<Name, (Option<&'a ast::Expr<'a>>, &'a Arc<Source>)>,
     seen_instances: FxHashSet<TypeId>,
@@ -97,10 +100,16 @@ impl<'a> Compiler<'a> {
             syntax_errors: Vec::new(),
             member_errors: Vec::new(),
             depth: 0,
+            spare_body: Body::default(),
             default_arguments: FxHashMap::default(),
             seen_instances: FxHashSet::default(),
             section_names: Vec::new(),
         }
+    }
+
+    pub fn add_body(&mut self, function: FuncId, mut body: Body) {
+        self.output.bodies.push((function, Arc::new(body.take_fitted())));
+        self.spare_body = body;
     }
 
     pub fn finish(mut self) -> Output {
@@ -261,7 +270,7 @@ impl<'a> Compiler<'a> {
         if let Some(known) = self.default_arguments.get(text) {
             return *known;
         }
-        let source = self.keep(Source::new("default argument", text.as_bytes(), 0));
+        let source = self.keep(Source::new("default arg", text.as_bytes(), 0));
         let is_template = |name: &str| self.registry.is_template_name(name);
         let mut messages = Vec::new();
         let expr =

@@ -35,7 +35,7 @@ pub struct Request {
 pub struct Output {
     pub diagnostics: Vec<Diagnostic>,
     pub failed: bool,
-    pub bodies: Vec<(FuncId, Body)>,
+    pub bodies: Vec<(FuncId, Arc<Body>)>,
     /// The new globals, in the order in which their initialisers must run.
     pub init_order: Vec<GlobalId>,
     /// The template instances that the scripts name, each with its first mention.

@@ -91,6 +91,26 @@ pub struct Body {
 }
 
 impl Body {
+    /// Moves everything into a body with no room to spare. This one keeps its room.
+    pub fn take_fitted(&mut self) -> Body {
+        fn fitted<T>(list: &mut Vec<T>) -> Vec<T> {
+            let mut fitted = Vec::with_capacity(list.len());
+            fitted.append(list);
+            fitted
+        }
+        Body {
+            locals: fitted(&mut self.locals),
+            result_address: self.result_address.take(),
+            this: self.this.take(),
+            params: fitted(&mut self.params),
+            code: fitted(&mut self.code),
+            label_count: std::mem::take(&mut self.label_count),
+            sites: fitted(&mut self.sites),
+            sections: fitted(&mut self.sections),
+            variables: fitted(&mut self.variables),
+        }
+    }
+
     pub fn add_local(&mut self, storage: Storage) -> Local {
         self.locals.push(storage);
         Local(self.locals.len() as u32 - 1)

@@ -183,6 +183,8 @@ pub struct Function {
     pub keeps_bytes: u32,
     /// It is a script's, and takes and returns no more than a few numbers and references.
     pub is_routine: bool,
+    /// Byte `n` is the size of parameter `n`, if that is a primitive in the `n`th argument slot.
+    pub argument_sizes: u64,
     /// A method's index in the virtual table.
     pub table_slot: u32,
     /// The parameters stand for the arguments one to one: none is hidden or variadic.

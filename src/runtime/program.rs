@@ -68,8 +68,8 @@ impl Program {
         self.runtime.expect("set by `Runtime::new`").get()
     }
 
-    pub fn set_body(&mut self, function: FuncId, body: Body) {
-        self.bodies.set(function.index(), Arc::new(body));
+    pub fn set_body(&mut self, function: FuncId, body: Arc<Body>) {
+        self.bodies.set(function.index(), body);
     }
 
     pub fn body(&self, function: FuncId) -> Option<Arc<Body>> {
@@ -298,6 +298,11 @@ impl Program {
         let result_bytes =
             if result.passing == Passing::Value { result.class.value_size } else { 0 };
         let kept = result_bytes.min(i32::MAX as u32).next_multiple_of(8) + 8 * (slot + 1);
+        let argument_sizes = (0..8)
+            .zip(&params)
+            .filter(|(index, param)| param.slot == FIRST_ARGUMENT_SLOT as u32 + index)
+            .map(|(index, param)| u64::from(param.primitive_size) << (8 * index))
+            .sum();
         let header = Header::new(self.runtime().function_class());
         let function = Twin::leak(Function {
             callable: Callable {
@@ -314,6 +319,7 @@ impl Program {
             is_routine: !passes_objects
                 && decl.kind != FuncKind::Host
                 && slot as usize <= ROUTINE_SLOTS,
+            argument_sizes,
             table_slot: decl.slot,
             has_plain_params: !decl.takes_type_info && !signature.variadic,
             keeps_bytes: if passes_objects { kept.next_multiple_of(16) } else { 0 },

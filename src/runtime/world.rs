@@ -8,7 +8,7 @@
 use std::cell::Cell;
 use std::ptr;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32};
 use std::time::{Duration, Instant};
 
 use super::is_single_threaded;
@@ -31,15 +31,29 @@ impl Thread {
 
     #[inline(always)]
     pub fn current<'thread>() -> &'thread Thread {
+        // SAFETY: while there is one thread, it is the one that stored this.
+        let only = is_single_threaded().then(|| unsafe { ONLY_THREAD.load(Relaxed).as_ref() });
+        only.flatten().unwrap_or_else(Thread::look_up)
+    }
+
+    #[inline(always)]
+    fn look_up<'thread>() -> &'thread Thread {
         thread_local! {
             static THREAD: Thread = const {
                 Thread { world: Cell::new(ptr::null()), context: Cell::new(ptr::null()), executions: Cell::new(0) }
             };
         }
+        let thread = THREAD.with(ptr::from_ref);
+        if is_single_threaded() {
+            ONLY_THREAD.store(thread.cast_mut(), Relaxed);
+        }
         // SAFETY: it has no destructor, so it lives as long as the thread, which it cannot leave.
-        unsafe { &*THREAD.with(ptr::from_ref) }
+        unsafe { &*thread }
     }
 }
+
+/// Saves the call that finds a thread-local, until the process starts a second thread.
+static ONLY_THREAD: AtomicPtr<Thread> = AtomicPtr::new(ptr::null_mut());
 
 #[derive(Default)]
 pub struct World {

@@ -281,12 +281,12 @@ impl Resolver<'_> {
         for (written, param) in segment.type_args.iter().zip(params) {
             // The host names a template by its own parameters: `array<T>`.
             let is_own = |path: &ast::Path| path.last().name.text == &*self.registry[param.id].name;
-            let own =
-                self.scope.is_host && matches!(&written.base, ast::TypeBase::Named(p) if is_own(p));
-            args.push(match self.ty(written) {
-                Err(_) if own => param,
-                other => other?,
-            });
+            let own = match &written.base {
+                ast::TypeBase::Named(path) if self.scope.is_host && is_own(path) => Some(path),
+                _ => None,
+            };
+            let is_own = own.is_some_and(|path| !matches!(self.find_type(path), Ok(Some(_))));
+            args.push(if is_own { param } else { self.ty(written)? });
         }
         self.instance(id, &args, span)
     }
@@ -312,6 +312,8 @@ impl Resolver<'_> {
             {
                 "the template needs a type that has handles"
             } else if !arg.handle
+                // A host's template may want only the type, and its callback decides.
+                && self.registry[template].flags.contains(TypeFlags::MANAGED)
                 && (decl.kind == TypeKind::Interface || decl.signature().is_some())
             {
                 "only handles to it exist; add '@'"

@@ -69,22 +69,10 @@ impl Context {
     /// Sets a primitive argument of `size` bytes.
     #[inline(always)]
     pub fn set_arg_primitive(&self, index: u32, size: u8, bits: u64) -> Result<(), Misuse> {
-        // SAFETY: a prepared context holds the function of these parameters, and has their slots.
-        unsafe {
-            if self.state() == State::Prepared
-                && let Some(param) = (&*self.run.params.get()).get(index as usize)
-                && param.primitive_size == size
-            {
-                self.run.arguments.get().add(param.slot as usize).write(bits);
-                return Ok(());
-            }
-        }
-        self.refuse_argument(index)
-    }
-
-    #[cold]
-    fn refuse_argument(&self, index: u32) -> Result<(), Misuse> {
-        self.parameter(index, |_| false).map(drop)
+        let (_, slot) = self.parameter(index, |param| param.primitive_size == size)?;
+        // SAFETY: the call has that slot.
+        unsafe { slot.write(bits) };
+        Ok(())
     }
 
     /// Sets a reference, or a handle whose reference passes to the context.

@@ -1,6 +1,7 @@
 //! A context: one thread of script execution, and the life cycle of its calls.
 
 use std::cell::{Cell, RefCell};
+use std::mem::offset_of;
 use std::ptr::{self, null_mut};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU8};
@@ -53,6 +54,7 @@ pub(super) mod request {
 macro_rules! activation {
     ($($(#[$doc:meta])* $field:ident: $ty:ty = $initial:expr,)*) => {
         /// One call from the host into a script. Nested calls stack them up.
+        #[repr(C)]
         pub(super) struct Activation {
             $($(#[$doc])* pub $field: Cell<$ty>,)*
         }
@@ -72,6 +74,13 @@ macro_rules! activation {
 }
 
 activation! {
+    /// The slots of the call.
+    arguments: *mut u64 = null_mut(),
+    argument_sizes: u64 = 0,
+    /// The stub frame below the call, which takes the result.
+    base: *mut u8 = null_mut(),
+    /// The bits of the result's slot that are a primitive.
+    result_mask: u64 = 0,
     /// The current instruction.
     pc: *const u8 = ptr::null(),
     /// Its frame, or null while no script function has started.
@@ -80,14 +89,7 @@ activation! {
     host_function: *const Binding = ptr::null(),
     /// What the host called. Unless the engine did, the activation owns a reference to it.
     callable: *mut Callable = null_mut(),
-    /// The stub frame below the call, which takes the result.
-    base: *mut u8 = null_mut(),
-    /// The slots of that call.
-    arguments: *mut u64 = null_mut(),
     arguments_end: *mut u8 = null_mut(),
-    /// Its parameters, and the bits of its result's slot that are a primitive.
-    params: *const [Passed] = &[],
-    result_mask: u64 = 0,
     /// Where the stack was free when the activation began.
     floor: *mut u8 = null_mut(),
     floor_segment: *mut Segment = null_mut(),
@@ -125,17 +127,18 @@ impl Activation {
 /// from another thread than the one that uses it.
 #[repr(C)]
 pub struct Context {
-    // What the instructions use comes first, where short offsets reach it.
+    // What the instructions use comes first, where short offsets reach it. `WINDOW_OFFSETS` fixes
+    // some of these places for ever.
     pub(super) stack_end: Cell<usize>,
+    state: AtomicU8,
     /// Set when something needs the outer loop before the next poll.
     interrupt: AtomicBool,
     pub(super) requests: AtomicU8,
-    state: AtomicU8,
     pub(super) has_large_stack: Cell<bool>,
     /// The current call is as [`routine`](super::routine) wants it.
     pub(super) is_routine: Cell<bool>,
-    pub(super) max_depth: Cell<u32>,
     pub(super) run: Activation,
+    pub(super) max_depth: Cell<u32>,
     pub(super) line_callback: Cell<Option<Callback>>,
     pub(super) exception_callback: Cell<Option<Callback>>,
     /// The registers, while no handler runs.
@@ -160,6 +163,15 @@ pub struct Context {
 }
 
 impl Context {
+    /// Where the fields lie that the C++ header reads, in the order of `asSCallWindow`.
+    pub const WINDOW_OFFSETS: [usize; 5] = [
+        offset_of!(Context, state),
+        offset_of!(Context, run.arguments),
+        offset_of!(Context, run.argument_sizes),
+        offset_of!(Context, run.base),
+        offset_of!(Context, run.result_mask),
+    ];
+
     /// A context with one reference. The runtime must outlive it.
     pub fn create(runtime: &Runtime) -> *mut Context {
         let context = Box::into_raw(Box::new(Context {
@@ -307,7 +319,7 @@ impl Context {
 
     #[inline(always)]
     pub(super) fn describe_call(&self, function: &Function) {
-        self.run.params.set(&*function.params);
+        self.run.argument_sizes.set(function.argument_sizes);
         let unused = 64 - 8 * u32::from(function.result.primitive_size);
         self.run.result_mask.set(u64::MAX.checked_shr(unused).unwrap_or(0));
     }

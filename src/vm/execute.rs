@@ -241,7 +241,7 @@ impl Context {
 
     /// Runs the prepared call, or goes on with the suspended one.
     #[inline(never)]
-    pub(super) fn execute_fully(&self) -> Result<State, Misuse> {
+    pub fn execute_fully(&self) -> Result<State, Misuse> {
         self.is_routine.set(false);
         let before = self.state();
         if !matches!(before, State::Prepared | State::Suspended) {

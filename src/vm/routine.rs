@@ -61,8 +61,13 @@ impl Context {
     }
 
     /// Runs the prepared call, or goes on with the suspended one.
-    #[inline(always)]
     pub fn execute(&self) -> Result<State, Misuse> {
+        self.execute_routine().map_or_else(|| self.execute_fully(), Ok)
+    }
+
+    /// Runs the prepared call if it is routine.
+    #[inline(always)]
+    pub fn execute_routine(&self) -> Option<State> {
         let thread = Thread::current();
         if self.is_routine.get()
             && self.state() == State::Prepared
@@ -71,9 +76,9 @@ impl Context {
         {
             let _active = Active::enter_first(self, thread);
             // SAFETY: as above.
-            return Ok(self.conclude(unsafe { self.run_routine(function) }));
+            return Some(self.conclude(unsafe { self.run_routine(function) }));
         }
-        self.execute_fully()
+        None
     }
 
     /// Decides whether the call that has just been laid out is routine.

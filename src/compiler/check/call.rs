@@ -9,7 +9,7 @@ use super::overload::{Given, place_arguments};
 use crate::compiler::context::{Checked, Home, Reported};
 use crate::compiler::tree::{Argument, Call, Dispatch, Expr, Kind, Node, Pass, Pending};
 use crate::compiler::walk::plain_name;
-use crate::diagnostics::Span;
+use crate::diagnostics::{Severity, Span};
 use crate::syntax::ast::{self, ExprKind};
 use crate::types::*;
 
@@ -265,7 +265,8 @@ impl<'a> Checker<'_, 'a> {
         Ok(args)
     }
 
-    /// Compiles a default where the function was declared, and reports its errors at the call.
+    /// Compiles a default where the function was declared. As in the original, an error is reported
+    /// in the default's own section first, and then at the call.
     fn default_argument(
         &mut self,
         id: FuncId,
@@ -276,12 +277,18 @@ impl<'a> Checker<'_, 'a> {
         let function = self.registry()[id].clone();
         let text = function.params()[index].default.clone().unwrap_or_default();
         let (parsed, source) = self.cx.parse_default(&text);
+        let unusable =
+            || format!("this call cannot use the default argument '{text}' of '{}'", function.name);
         let Some(parsed) = parsed.filter(|_| !self.open_defaults.contains(&(id, index))) else {
             let problem = if parsed.is_none() { "is not an expression" } else { "needs itself" };
-            return self.fail(
-                span,
-                format!("the default argument '{text}' of '{}' {problem}", function.name),
+            let message = format!("the default argument '{text}' {problem}");
+            self.cx.report(
+                Severity::Error,
+                source,
+                Span { start: 0, end: text.len() as u32 },
+                message,
             );
+            return self.fail(span, unusable());
         };
         let namespace =
             function.owner.map_or(function.namespace, |owner| self.registry()[owner].namespace);
@@ -300,16 +307,22 @@ impl<'a> Checker<'_, 'a> {
         let is_output = function.params()[index].mode == RefMode::Out;
         let argument = self.expr(parsed).and_then(|value| {
             let is_literal = matches!(value.kind, Kind::Const(_) | Kind::Text(_));
-            let value =
-                if is_output && is_literal { self.pending(Pending::Discard, span) } else { value };
+            let value = if is_output && is_literal {
+                self.pending(Pending::Discard, value.span)
+            } else {
+                value
+            };
             pass(self, value)
         });
 
         self.open_defaults.pop();
         (self.scope, self.this, self.home, self.scopes.hidden) = outer;
-        for message in &mut self.cx.output.diagnostics[first_message..] {
-            (message.source, message.span) = (self.home.source.clone(), span);
-            message.notes.push(format!("in the default argument '{text}' of '{}'", function.name));
+        let mut messages = self.cx.output.diagnostics[first_message..].iter();
+        if messages.any(|message| message.severity == Severity::Error) {
+            return self.fail(span, unusable());
+        }
+        for warning in &mut self.cx.output.diagnostics[first_message..] {
+            warning.notes.push(format!("in the default argument '{text}' of '{}'", function.name));
         }
         argument
     }

@@ -38,7 +38,7 @@ pub fn compile_job<'a>(cx: &mut Compiler<'a>, job: Job<'a>) {
         }
     });
     let body = checker.code.body;
-    cx.output.bodies.push((job.function, body));
+    cx.add_body(job.function, body);
 }
 
 /// Compiles a global's initialiser, which settles its type if that is `auto`, and its value if that
@@ -67,7 +67,7 @@ pub fn compile_initializer<'a>(
     checker.leave();
     let (body, named) = (checker.code.body, checker.named_globals);
     cx.registry[id].initializer = Some(function);
-    cx.output.bodies.push((function, body));
+    cx.add_body(function, body);
     named
 }
 

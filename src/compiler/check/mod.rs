@@ -60,8 +60,8 @@ impl<'c, 'a> Checker<'c, 'a> {
     fn new(cx: &'c mut Compiler<'a>, function: Arc<FuncDecl>, home: Home<'a>) -> Self {
         let scope = cx.scope(home.namespace, function.owner);
         Checker {
+            code: Code::new(std::mem::take(&mut cx.spare_body)),
             cx,
-            code: Code::default(),
             function,
             home,
             scope,

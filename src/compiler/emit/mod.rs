@@ -38,6 +38,10 @@ pub struct Code {
 }
 
 impl Code {
+    pub fn new(body: Body) -> Code {
+        Code { body, ..Code::default() }
+    }
+
     pub fn push(&mut self, op: Op) {
         self.body.code.push(Inst { op, site: self.site });
     }

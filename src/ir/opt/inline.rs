@@ -102,7 +102,7 @@ fn inlinable(library: &mut dyn Library, function: FuncId, depth: u32) -> Option<
     // A function that reaches itself finds this.
     library.inlinable().0.insert(function, None);
     let source = library.body(function).filter(|body| is_candidate(body))?;
-    let body = recurse(depth, || {
+    let mut body = recurse(depth, || {
         let calls_nothing = source.code.iter().all(|inst| match &inst.op {
             Op::Call(call) if !call.is_leaf(library.registry()) => {
                 matches!(call.callee, Callee::Direct(id) if inlinable(library, id, depth + 1).is_some())
@@ -119,7 +119,7 @@ fn inlinable(library: &mut dyn Library, function: FuncId, depth: u32) -> Option<
     {
         return None;
     }
-    let body = Some(Arc::new(body));
+    let body = Some(Arc::new(body.take_fitted()));
     library.inlinable().0.insert(function, body.clone());
     body
 }

@@ -1,5 +1,7 @@
 //! Reading a saved module into the registry. Nothing in the file is trusted to be consistent.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::link;
@@ -11,7 +13,7 @@ use crate::types::*;
 
 #[derive(Default)]
 pub struct Loaded {
-    pub bodies: Vec<(FuncId, Body)>,
+    pub bodies: Vec<(FuncId, Arc<Body>)>,
     pub init_order: Vec<GlobalId>,
     /// The template instances, which their templates' callbacks have yet to approve.
     pub instances: Vec<TypeId>,
@@ -522,7 +524,7 @@ impl Loader<'_> {
             let registry = &*self.reader.registry;
             verify(registry, &registry[id], &body)
                 .map_err(|problem| damaged(&format!("in '{}', {problem}", registry[id].name)))?;
-            self.loaded.bodies.push((id, body));
+            self.loaded.bodies.push((id, Arc::new(body)));
         }
         Ok(())
     }
