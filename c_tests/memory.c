@@ -90,7 +90,7 @@ static void rebuild(void) { build("string text = 'another'; void main() {}"); }
 static void reset(void) { asModule_ResetGlobalVars(module, NULL); }
 
 /* The host pulls the module away under a script that holds references into its globals. */
-static void testModuleGoesMidCall(asFUNCTION_t pullAway) {
+static void testModuleGoesMidCall(asFUNCTION_t pullAway, const char *entry) {
     start();
     OK(registerFunction("void pullAway()", pullAway));
     build("class Item { string text = 'a text that is too long to lie inside the string';"
@@ -104,8 +104,7 @@ static void testModuleGoesMidCall(asFUNCTION_t pullAway) {
           "void element() { numbers[pulled()]++; }"
           "void callback() { numbers.insertLast(0); numbers.sort(function(a, b) { return pulled() > 0; }); }"
           "void loop() { foreach (int n : numbers) pulled(); }");
-    static unsigned turn;
-    const int state = call(asModule_GetFunctionByIndex(module, 2 + turn++ % 6));
+    const int state = call(asModule_GetFunctionByName(module, entry));
     CHECK(state == asEXECUTION_FINISHED || state == asEXECUTION_EXCEPTION);
     finish();
 }
@@ -115,6 +114,7 @@ int main(void) {
     testEachAllocationFails(!isUnderValgrind);
     testReloadsLeaveMemoryFlat(isUnderValgrind ? 10 : 10000);
     const asFUNCTION_t ways[] = {discard, rebuild, reset};
-    for (int turn = 0; turn < 18; turn++) testModuleGoesMidCall(ways[turn / 6]);
+    const char *const entries[] = {"method", "argument", "operand", "element", "callback", "loop"};
+    for (int turn = 0; turn < 18; turn++) testModuleGoesMidCall(ways[turn / 6], entries[turn % 6]);
     return 0;
 }

@@ -28,10 +28,10 @@ fn a_spoilt_file_is_refused_with_the_cause() {
     let whole = fs::read(Path::new(FOLDER).join("1/tour.asb")).unwrap();
     let changed = |at: usize| [&whole[..at], &[!whole[at]], &whole[at + 1..]].concat();
     for (bytes, cause) in [
-        (whole[..12].to_vec(), "cut short"),
+        (whole[..12].to_vec(), "too short"),
         (whole[..whole.len() - 1].to_vec(), "cut short"),
         (changed(whole.len() / 2), "damaged"),
-        (changed(8), "newer"),
+        (changed(8), "upgrade"),
     ] {
         let outcome = run("", &scratch_file("spoilt.asb", bytes));
         assert!(outcome.status == Some(2) && outcome.messages.contains(cause), "{outcome:?}");

@@ -177,7 +177,7 @@ impl Module {
     /// Releases the globals and runs their initialisers, in `context` if there is one.
     pub fn reset_globals(&self, context: Option<&Context>) -> Outcome {
         let globals = self.state().scope.globals.clone();
-        self.engine().runtime.release_globals(&globals);
+        self.engine().runtime.empty_globals(&globals);
         let order = self.state().init_order.clone();
         self.initialize(&order, context)
     }

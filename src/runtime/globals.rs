@@ -2,7 +2,7 @@
 
 use std::cell::UnsafeCell;
 
-use super::{Holding, Runtime, Stored};
+use super::{ClassRef, Holding, Runtime, Stored};
 use crate::types::{GlobalId, UnitId};
 
 #[derive(Default)]
@@ -38,6 +38,13 @@ impl Global {
     }
 }
 
+/// The object of a global that was reset while its unit's code was under way.
+pub(super) struct Displaced {
+    pub unit: UnitId,
+    class: ClassRef,
+    object: usize,
+}
+
 pub(super) struct GlobalCell {
     pub(super) global: Global,
     _memory: Box<[Aligned]>,
@@ -57,23 +64,54 @@ impl GlobalCell {
 }
 
 impl Runtime {
-    /// Releases what these script globals hold, in this order. Their memory stays, so code that
-    /// runs later finds them null or unconstructed.
-    pub fn release_globals(&self, ids: &[GlobalId]) {
+    /// Empties these script globals, in this order, for their initialisers to run again. Code that is
+    /// under way may hold the address of a global object without a reference, so such an object is
+    /// set aside until a later sweep.
+    pub fn empty_globals(&self, ids: &[GlobalId]) {
+        self.release_displaced_objects();
+        let is_idle = self.idle_units();
+        let mut program = self.lock();
+        for id in ids {
+            let unit = program.registry[*id].origin.unit.filter(|unit| !is_idle(*unit));
+            if let Some((unit, global)) = unit.zip(program.existing_global(*id))
+                && global.stored.holding == Holding::Indirect
+            {
+                // SAFETY: such a global is a pointer, which owns its object.
+                let object = unsafe { global.address.cast::<usize>().replace(0) };
+                program.displaced.push(Displaced { unit, class: global.stored.class, object });
+            }
+        }
+        drop(program);
         self.release_some_globals(ids, |_, _| true);
     }
 
-    /// As `release_globals`, when a module goes. Code that is under way may hold the address of a
-    /// global object without a reference, so such an object stays until a later sweep.
+    pub(super) fn release_displaced_objects(&self) {
+        if self.lock().displaced.is_empty() {
+            return;
+        }
+        let is_idle = self.idle_units();
+        let due: Vec<_> = self.lock().displaced.extract_if(.., |old| is_idle(old.unit)).collect();
+        let _running = self.world.enter();
+        // SAFETY: each owned its object, or null.
+        due.iter().for_each(|old| unsafe { old.class.release(old.object as *mut u8) });
+    }
+
+    /// Releases what these script globals hold, in this order, when a module goes. Their memory
+    /// stays, so code that runs later finds them null or unconstructed. An object that code under
+    /// way may be using stays until a later sweep.
     pub fn release_idle_globals(&self, ids: &[GlobalId]) {
         if ids.is_empty() {
             return;
         }
-        let running = self.running_units();
-        let is_idle = |unit: UnitId| running.as_ref().is_some_and(|units| !units.contains(&unit));
+        let is_idle = self.idle_units();
         self.release_some_globals(ids, |global, unit| {
-            global.stored.holding == Holding::Handle || unit.is_some_and(is_idle)
+            global.stored.holding == Holding::Handle || unit.is_some_and(&is_idle)
         });
+    }
+
+    fn idle_units(&self) -> impl Fn(UnitId) -> bool + use<> {
+        let running = self.running_units();
+        move |unit| running.as_ref().is_some_and(|units| !units.contains(&unit))
     }
 
     fn release_some_globals(

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::globals::GlobalCell;
+use super::globals::{Displaced, GlobalCell};
 use super::*;
 use crate::ir::{Body, opt};
 use crate::types::*;
@@ -52,6 +52,7 @@ pub struct Program {
     pub(super) functions: ById<FunctionRef>,
     pub(super) virtual_functions: ById<FunctionRef>,
     pub(super) globals: ById<GlobalCell>,
+    pub(super) displaced: Vec<Displaced>,
     pub(super) hooks: FxHashMap<TypeId, Hooks>,
     /// The units that no module holds any more.
     pub(super) abandoned: Vec<UnitId>,

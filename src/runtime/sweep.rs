@@ -66,6 +66,7 @@ impl Program {
         let mut globals =
             self.registry[unit].globals.iter().filter_map(|id| self.existing_global(*id));
         globals.any(|global| global.holds_object())
+            || self.displaced.iter().any(|old| old.unit == unit)
     }
 
     /// The abandoned units that are not in use, and that no unit which stays depends on.
@@ -145,6 +146,7 @@ impl Runtime {
                 .flat_map(|unit| program.registry[*unit].globals.iter().copied())
                 .collect()
         };
+        self.release_displaced_objects();
         self.release_idle_globals(&globals);
 
         let (units, twins) = {
