@@ -17,7 +17,8 @@ from statistics import geometric_mean
 BENCHES = Path(__file__).resolve().parent
 ROOT = BENCHES.parent
 ORIGINAL_HEADERS = Path("/usr/include/angelscript")
-SUITES = ("programs", "game", "boundary")
+SUITES = ("programs", "game", "boundary", "scaling")
+SCALED = {"lines": 50_000, "functions": 20_000, "objects": 500_000, "contexts": 20_000}
 
 Times = dict[str, float]  # seconds, by runner
 
@@ -60,6 +61,7 @@ def time_program(target: Path, script: Path, runs: int) -> Times:
     ours, original = str(target / "script_host_ours"), str(target / "script_host_original")
     commands = {
         "asrs": [str(target / "asrs"), "run", str(script)],
+        "budgeted": [str(target / "asrs"), "run", "--timeout=60", "--max-memory=8G", str(script)],
         "original": [original, str(script)],
         "host": [ours, str(script)],
         "traced": [ours, "--line-callback", str(script)],
@@ -96,6 +98,8 @@ def compare_programs(target: Path, suite: str, runs: int) -> dict[str, Times]:
         print_row(name, f"{times['asrs']:.3f}", *ratios)
     means = (geometric_mean(t[p] / t[o] for t in rows.values()) for p, o in columns.values())
     print_row("**geometric mean**", "", *(f"**{mean:.1f}×**" for mean in means))
+    cost = geometric_mean(times["budgeted"] / times["asrs"] for times in rows.values()) - 1
+    print(f"\nWith a deadline and a memory limit, the time changes by {cost:+.1%}.")
     return rows
 
 
@@ -129,6 +133,20 @@ def time_collector_steps(target: Path) -> None:
     output = subprocess.run([host], capture_output=True, check=True, text=True, timeout=300)
     for line in output.stdout.splitlines():
         print_row(*line.split("\t"))
+
+
+def measure_scaling(target: Path, runs: int) -> None:
+    def cost(kind: str, count: int) -> list[float]:
+        command = [str(target / "scaling_ours"), kind, str(count)]
+        samples = [subprocess.check_output(command, timeout=300).split() for _ in range(runs)]
+        return [min(map(float, column)) for column in zip(*samples, strict=True)]
+
+    print()
+    print_row("ten times as many as", "time", "memory")
+    print_row("---", "---:", "---:")
+    for kind, count in SCALED.items():
+        pairs = zip(cost(kind, count), cost(kind, 10 * count), strict=True)
+        print_row(f"{count:,} {kind}", *(f"{large / small:.1f}×" for small, large in pairs))
 
 
 def write_chart(rows: dict[str, Times], path: Path) -> None:
@@ -165,6 +183,8 @@ def main() -> None:
         if suite == "boundary":
             compare_boundary(target, args.runs)
             time_collector_steps(target)
+        elif suite == "scaling":
+            measure_scaling(target, args.runs)
         else:
             rows |= compare_programs(target, suite, args.runs)
     if args.chart and rows:

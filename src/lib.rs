@@ -4,7 +4,7 @@
 //! map.
 
 // The listings and a few queries serve `asrs` alone.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[forbid(unsafe_code)]
 mod diagnostics;
