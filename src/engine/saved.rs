@@ -31,7 +31,7 @@ fn read_file(read: &mut dyn FnMut(&mut [u8]) -> bool) -> Result<Vec<u8>, String>
 impl Module {
     pub fn save(&self, strip_debug_info: bool) -> Outcome<Vec<u8>> {
         let result = {
-            let (state, program) = (self.state(), self.engine().program());
+            let (state, mut program) = (self.state(), self.engine().program());
             let functions: Vec<FuncId> = program.registry.function_ids().collect();
             let bodies: FxHashMap<FuncId, Arc<Body>> =
                 functions.into_iter().filter_map(|id| Some((id, program.body(id)?))).collect();
@@ -69,8 +69,8 @@ impl Module {
                 Origin { unit: Some(unit), group: 0, access_mask: state.access_mask },
                 ModuleScope::default(),
             );
-            let mut loaded = saved::load(&mut program.registry, &mut scope, origin, &file)?;
-            loaded.bodies.drain(..).for_each(|(function, body)| program.set_body(function, body));
+            let mut loaded = saved::load(&mut program.registry, &mut scope, origin, file)?;
+            program.set_archive(unit, std::mem::take(&mut loaded.code));
             state.scope = scope;
             Ok(loaded)
         });

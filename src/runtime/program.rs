@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::globals::{Displaced, GlobalCell};
 use super::*;
+use crate::ir::saved::Archive;
 use crate::ir::{Body, opt};
 use crate::types::*;
 
@@ -46,6 +47,7 @@ pub struct Program {
     pub registry: Registry,
     pub(super) runtime: Option<Twin<Runtime>>,
     pub(super) bodies: ById<Arc<Body>>,
+    pub(super) archives: FxHashMap<UnitId, Archive>,
     pub(super) inlinable: opt::Inlinable,
     pub(super) bindings: ById<Binding>,
     pub(super) classes: ById<ClassRef>,
@@ -73,7 +75,18 @@ impl Program {
         self.bodies.set(function.index(), body);
     }
 
-    pub fn body(&self, function: FuncId) -> Option<Arc<Body>> {
+    /// Gives a loaded unit its code.
+    pub fn set_archive(&mut self, unit: UnitId, code: Archive) {
+        self.archives.insert(unit, code);
+    }
+
+    pub fn body(&mut self, function: FuncId) -> Option<Arc<Body>> {
+        if self.bodies.get(function.index()).is_none() {
+            let unit = self.registry.find_function(function)?.origin.unit?;
+            let archive = self.archives.get_mut(&unit)?;
+            let body = archive.take(&mut self.registry, function)?;
+            self.set_body(function, Arc::new(body));
+        }
         self.bodies.get(function.index()).cloned()
     }
 
@@ -369,7 +382,7 @@ impl opt::Library for Program {
         &self.registry
     }
 
-    fn body(&self, function: FuncId) -> Option<Arc<Body>> {
+    fn body(&mut self, function: FuncId) -> Option<Arc<Body>> {
         Program::body(self, function)
     }
 

@@ -115,6 +115,7 @@ impl Program {
             twins.extend(self.take_function(function));
         }
         twins.extend(types.iter().filter_map(|ty| self.classes.take(ty.index())).map(Dying::Class));
+        self.archives.remove(&id);
         self.subtypes.remove(&id);
         self.registry.remove_unit(id);
     }

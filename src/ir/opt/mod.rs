@@ -25,7 +25,7 @@ use crate::types::{FuncId, Registry};
 pub trait Library {
     fn registry(&self) -> &Registry;
     /// As the compiler wrote it.
-    fn body(&self, function: FuncId) -> Option<Arc<Body>>;
+    fn body(&mut self, function: FuncId) -> Option<Arc<Body>>;
     fn inlinable(&mut self) -> &mut Inlinable;
 }
 

@@ -1,19 +1,17 @@
 //! Reading a saved module into the registry. Nothing in the file is trusted to be consistent.
 
-use std::sync::Arc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::link;
 use super::records::*;
 use super::wire::{Read, Reader, damaged};
+use super::{Archive, link};
 use crate::ir::{Body, verify};
 use crate::syntax::TYPE_NESTING_LIMIT;
 use crate::types::*;
 
 #[derive(Default)]
 pub struct Loaded {
-    pub bodies: Vec<(FuncId, Arc<Body>)>,
+    pub code: Archive,
     pub init_order: Vec<GlobalId>,
     /// The template instances, which their templates' callbacks have yet to approve.
     pub instances: Vec<TypeId>,
@@ -38,11 +36,9 @@ pub fn load(
     registry: &mut Registry,
     module: &mut ModuleScope,
     origin: Origin,
-    file: &[u8],
+    file: Vec<u8>,
 ) -> Result<Loaded, String> {
-    let (names, types, functions, globals) = Default::default();
-    let reader =
-        Reader { registry, bytes: super::payload(file)?, names, types, functions, globals };
+    let reader = Reader { registry, bytes: super::payload(&file)?, tables: Default::default() };
     let (loaded, new_types, undefined_types, bodiless_functions, depths) = Default::default();
     let mut loader = Loader {
         reader,
@@ -58,7 +54,7 @@ pub fn load(
     for _ in 0..loader.reader.count()? {
         let name = std::str::from_utf8(loader.reader.blob()?)
             .map_err(|_| damaged("a name is not UTF-8"))?;
-        loader.reader.names.push(name.into());
+        loader.reader.tables.names.push(name.into());
     }
     loader.types()?;
     loader.each(Loader::function)?;
@@ -66,12 +62,17 @@ pub fn load(
     loader.check_classes()?;
     loader.each(Loader::global)?;
     loader.each(Loader::contents)?;
-    loader.each(Loader::body)?;
+    let mut with_code = Vec::new();
+    for _ in 0..loader.reader.count()? {
+        with_code.extend(loader.body()?);
+    }
     if !loader.bodiless_functions.is_empty() || !loader.reader.bytes.is_empty() {
         return Err(damaged("its functions and its code do not match"));
     }
-    loader.publish_shared();
-    Ok(loader.loaded)
+    loader.publish_shared(&with_code);
+    let (mut loaded, tables) = (loader.loaded, loader.reader.tables);
+    loaded.code = Archive { file, tables, places: with_code.into_iter().collect() };
+    Ok(loaded)
 }
 
 fn require(holds: bool, problem: &str) -> Read<()> {
@@ -112,9 +113,9 @@ impl Loader<'_> {
         loop {
             let known = kept_apart.len();
             self.each(|this, head| {
-                let may_share = !kept_apart.contains(&this.reader.types.len());
+                let may_share = !kept_apart.contains(&this.reader.tables.types.len());
                 let id = this.type_head(head, may_share)?;
-                this.reader.types.push(id);
+                this.reader.tables.types.push(id);
                 Ok(())
             })?;
             self.each(|this, (id, signature): (TypeId, Signature)| {
@@ -124,8 +125,13 @@ impl Loader<'_> {
                 if this.undefined_types.remove(&id) {
                     registry.function_mut(function).signature = signature;
                 } else if !registry[function].signature.same_as(&signature) {
-                    let index =
-                        this.reader.types.iter().position(|other| *other == id).unwrap_or_default();
+                    let index = this
+                        .reader
+                        .tables
+                        .types
+                        .iter()
+                        .position(|other| *other == id)
+                        .unwrap_or_default();
                     if registry[id].parent.is_some() || !kept_apart.insert(index) {
                         return Err(link::differs(&registry[id].name));
                     }
@@ -136,7 +142,7 @@ impl Loader<'_> {
                 return Ok(());
             }
             self.reader.bytes = start;
-            self.reader.types.clear();
+            self.reader.tables.types.clear();
             self.new_types.clear();
             self.undefined_types.clear();
             self.loaded.instances.clear();
@@ -253,7 +259,7 @@ impl Loader<'_> {
 
     fn function(&mut self, record: FunctionRecord) -> Read<()> {
         let id = self.find_or_declare(record)?;
-        self.reader.functions.push(id);
+        self.reader.tables.functions.push(id);
         Ok(())
     }
 
@@ -472,7 +478,7 @@ impl Loader<'_> {
                 location,
             })
         };
-        self.reader.globals.push(id);
+        self.reader.tables.globals.push(id);
         Ok(())
     }
 
@@ -518,18 +524,22 @@ impl Loader<'_> {
         Ok(())
     }
 
-    fn body(&mut self, (id, body): (FuncId, Body)) -> Read<()> {
+    /// Verifies a body. Returns its function, and how many bytes before the end it starts.
+    fn body(&mut self) -> Read<Option<(FuncId, usize)>> {
+        let id: FuncId = self.reader.get()?;
+        let place = self.reader.bytes.len();
+        let body: Body = self.reader.get()?;
         // A shared function that another module has keeps that module's code.
-        if self.bodiless_functions.remove(&id) {
-            let registry = &*self.reader.registry;
-            verify(registry, &registry[id], &body)
-                .map_err(|problem| damaged(&format!("in '{}', {problem}", registry[id].name)))?;
-            self.loaded.bodies.push((id, Arc::new(body)));
+        if !self.bodiless_functions.remove(&id) {
+            return Ok(None);
         }
-        Ok(())
+        let registry = &*self.reader.registry;
+        verify(registry, &registry[id], &body)
+            .map_err(|problem| damaged(&format!("in '{}', {problem}", registry[id].name)))?;
+        Ok(Some((id, place)))
     }
 
-    fn publish_shared(&mut self) {
+    fn publish_shared(&mut self, with_code: &[(FuncId, usize)]) {
         let registry = &mut *self.reader.registry;
         for &id in &self.new_types {
             if registry[id].is_shared() && registry[id].parent.is_none() {
@@ -537,7 +547,7 @@ impl Loader<'_> {
                 registry.shared.add(namespace, &name, Symbol::Type(id));
             }
         }
-        for (id, _) in &self.loaded.bodies {
+        for (id, _) in with_code {
             let function = registry[*id].clone();
             if function.is_shared() && function.owner.is_none() && !function.generated {
                 registry.shared.add(function.namespace, &function.name, Symbol::Function(*id));

@@ -2,6 +2,7 @@
 //!
 //! `docs/saved-modules.md` specifies the format, which every later version must go on loading.
 
+mod archive;
 mod code;
 mod link;
 mod load;
@@ -9,6 +10,7 @@ mod records;
 mod save;
 mod wire;
 
+pub use archive::Archive;
 pub use load::{Loaded, load};
 pub use save::save;
 

@@ -56,6 +56,12 @@ pub struct Writer<'a> {
 pub struct Reader<'a> {
     pub registry: &'a mut Registry,
     pub bytes: &'a [u8],
+    pub tables: Tables,
+}
+
+/// What the file's indexes stand for.
+#[derive(Default)]
+pub struct Tables {
     pub names: Vec<Name>,
     pub types: Vec<TypeId>,
     pub functions: Vec<FuncId>,
@@ -218,10 +224,10 @@ wire_by! {
     i32: |value, writer| writer.put(&i64::from(*value)), |reader| Ok(reader.get::<i64>()? as i32);
     u64: |value, writer| writer.put(&(*value as i64)), |reader| Ok(reader.get::<i64>()? as u64);
     Arc<[u8]>: |value, writer| writer.blob(value), |reader| Ok(reader.blob()?.into());
-    Name: |value, writer| { let number = writer.names.number(value); writer.put(&number) }, |reader| entry(reader.unsigned()?, &reader.names);
-    TypeId: |value, writer| { let number = writer.type_number(*value); writer.put(&number) }, |reader| entry(reader.unsigned()?, &reader.types);
-    FuncId: |value, writer| { let number = writer.functions.number(value); writer.put(&number) }, |reader| entry(reader.unsigned()?, &reader.functions);
-    GlobalId: |value, writer| { let number = writer.globals.number(value); writer.put(&number) }, |reader| entry(reader.unsigned()?, &reader.globals);
+    Name: |value, writer| { let number = writer.names.number(value); writer.put(&number) }, |reader| entry(reader.unsigned()?, &reader.tables.names);
+    TypeId: |value, writer| { let number = writer.type_number(*value); writer.put(&number) }, |reader| entry(reader.unsigned()?, &reader.tables.types);
+    FuncId: |value, writer| { let number = writer.functions.number(value); writer.put(&number) }, |reader| entry(reader.unsigned()?, &reader.tables.functions);
+    GlobalId: |value, writer| { let number = writer.globals.number(value); writer.put(&number) }, |reader| entry(reader.unsigned()?, &reader.tables.globals);
 }
 
 impl<T: Wire> Wire for Option<T> {
