@@ -16,7 +16,7 @@ mod engine;
 
 mod registration;
 
-mod objects;
+mod lifetimes;
 
 mod module;
 

@@ -1,15 +1,14 @@
-//! Compiling into a module, and running the initialisers of its globals.
+//! Compiling into a module.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::module::{ModuleState, new_source};
-use super::{Code, Engine, Module, Outcome, Property};
+use super::{Code, Engine, Module, Outcome};
 use crate::compiler::{self, Output, Request};
-use crate::diagnostics::{Diagnostic, Position, Severity, Source, Span};
+use crate::diagnostics::{Diagnostic, Severity, Source, Span};
 use crate::runtime::{FunctionRef, Program};
 use crate::types::*;
-use crate::vm::{Context, State};
 
 /// One build at a time: the callbacks that it runs see half-made declarations.
 pub(super) struct Building<'a>(&'a Engine);
@@ -167,51 +166,6 @@ impl Module {
         drop(building);
         self.add_globals(output.init_order)
     }
-
-    pub(super) fn add_globals(&self, init_order: Vec<GlobalId>) -> Outcome {
-        self.state().init_order.extend(&init_order);
-        let runs_now = self.engine().config().is_on(Property::InitGlobalsAfterBuild);
-        if runs_now { self.initialize(&init_order, None) } else { Ok(()) }
-    }
-
-    /// Releases the globals and runs their initialisers, in `context` if there is one.
-    pub fn reset_globals(&self, context: Option<&Context>) -> Outcome {
-        let globals = self.state().scope.globals.clone();
-        self.engine().runtime.empty_globals(&globals);
-        let order = self.state().init_order.clone();
-        self.initialize(&order, context)
-    }
-
-    fn initialize(&self, order: &[GlobalId], context: Option<&Context>) -> Outcome {
-        let engine = self.engine();
-        let initializers: Vec<(GlobalDecl, FunctionRef)> = {
-            let mut program = engine.program();
-            let with_code = |id: &GlobalId| {
-                let decl = program.registry[*id].clone();
-                decl.initializer.map(|function| (decl, program.function(function)))
-            };
-            order.iter().filter_map(with_code).collect()
-        };
-        if initializers.is_empty() {
-            return Ok(());
-        }
-        let requested = context.is_none().then(|| engine.request_context());
-        // SAFETY: a requested context is ours until it is returned.
-        let context = context.or(unsafe { requested.and_then(|context| context.as_ref()) });
-        let context = context.ok_or(Code::OutOfMemory)?;
-        // An initialiser may discard the module, and with it the others.
-        initializers.iter().for_each(|(_, function)| _ = function.callable.header.add_ref());
-        let outcome = initializers
-            .iter()
-            .try_for_each(|(decl, code)| engine.run_initializer(context, decl, code));
-        let _ = context.unprepare();
-        initializers.iter().for_each(|(_, function)| _ = function.callable.header.refs.decrement());
-        if let Some(context) = requested {
-            // SAFETY: it came from `request_context`.
-            unsafe { engine.return_context(context) };
-        }
-        outcome
-    }
 }
 
 /// A template's `T@` needs an argument that has handles, and so does its `T&inout`.
@@ -241,47 +195,4 @@ fn check_members(registry: &Registry, template: TypeId, instance: TypeId) -> Res
 fn is_empty(program: &Program, unit: UnitId, output: &Output) -> bool {
     let unit = &program.registry[unit];
     unit.types.is_empty() && unit.functions.is_empty() && output.init_order.is_empty()
-}
-
-impl Engine {
-    fn run_initializer(
-        &self,
-        context: &Context,
-        global: &GlobalDecl,
-        code: &FunctionRef,
-    ) -> Outcome {
-        let state = context.prepare(&code.callable).and_then(|()| context.execute());
-        let cause = match state {
-            Ok(State::Finished) => return Ok(()),
-            Ok(State::Exception) => context.exception_text(),
-            Ok(State::Suspended) => {
-                context.abort();
-                "it was suspended".into()
-            }
-            Ok(_) => "it was aborted".into(),
-            Err(_) => "the context is busy".into(),
-        };
-        let message = format!("the initialisation of '{}' failed: {cause}", global.name);
-        let (section, at) = global
-            .location
-            .as_ref()
-            .map_or(("", Position::default()), |l| (&l.section, l.position));
-        self.report_at(section, at, message);
-        Err(Code::InitGlobalsFailed)
-    }
-
-    /// An error, with its line if the section's text is at hand.
-    fn report_at(&self, section: &str, at: Position, message: String) {
-        match self.source_named(section).and_then(|source| Some((source.offset(at)?, source))) {
-            Some((start, source)) => {
-                self.report(&Diagnostic::new(
-                    Severity::Error,
-                    &source,
-                    Span { start, end: start },
-                    message,
-                ));
-            }
-            None => self.write_message(section, at, Severity::Error, &message),
-        }
-    }
 }

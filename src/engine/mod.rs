@@ -13,6 +13,7 @@ mod error;
 mod exceptions;
 mod functions;
 mod groups;
+mod initializers;
 mod lookup;
 mod messages;
 mod module;

@@ -6,8 +6,8 @@ use std::ptr::{self, null_mut};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU8};
 
+use super::budget::Meter;
 use super::code::{Phase, Variant};
-use super::execute::Meter;
 use super::inspect::Level;
 use super::machine::{Accumulators, Trap};
 use super::stack::{Frame, HEADER_BYTES, STUB_BYTES, Segment};

@@ -5,7 +5,9 @@
 //! [`execute`]. Script calls never use the native stack; calls from the host back into scripts do,
 //! and are in [`nested`].
 
+mod active;
 mod arguments;
+mod budget;
 mod code;
 mod context;
 mod execute;
@@ -19,11 +21,13 @@ mod routine;
 mod snapshot;
 mod stack;
 mod unwind;
+mod values;
 
+pub use active::active_context;
 pub use context::{Context, Misuse, State};
-pub use execute::active_context;
 pub use inspect::Location;
 pub use nested::*;
+pub use values::*;
 
 use crate::runtime::{Dispatch, Runtime};
 use crate::types::FuncId;

@@ -8,8 +8,9 @@
 use std::ptr::{self, null_mut};
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
+use super::active::Active;
+use super::budget::SLICE;
 use super::code::{Phase, Variant};
-use super::execute::{Active, SLICE};
 use super::machine::{Exit, Machine};
 use super::stack::{FINISH, FrameHeader};
 use super::{Context, Misuse, State};

@@ -4,8 +4,8 @@ use std::ffi::c_char;
 use std::ptr::null_mut;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::active::Active;
 use super::code::{Content, ListLocal, Phase, TryRegion};
-use super::execute::Active;
 use super::stack::Frame;
 use super::{Context, Location, Misuse, State};
 use crate::ir::Live;

@@ -1,5 +1,4 @@
-//! The code of a loaded module. It has been verified, and stays in the file's compact form until a
-//! function is first needed.
+//! A loaded module's verified code, in the file's compact form until a function is needed.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,4 @@
-//! The engine's functions on objects of any type, and the collector.
+//! The engine's functions that create, copy, cast and release objects of any type, and the collector.
 
 use std::ffi::{c_int, c_void};
 
