@@ -78,6 +78,16 @@ struct WrongSignature : Host {
     }
 };
 
+struct MissingResult : Host {
+    static void ignore(int) {}
+
+    MissingResult() {
+        function("double ignore(int)", asFUNCTION(ignore));
+        CHECK(messages.find("returns nothing") != std::string::npos && complained());
+        RUN("expect(ignore(7) == 0);");
+    }
+};
+
 struct LaterVersions : Host {
     LaterVersions() {
         OK(engine->RegisterEnum("Big", "int64"));
@@ -121,6 +131,7 @@ int main() {
     WrongSignature("int f(float)");
     WrongSignature("double f(int)");
     WrongSignature("int f()");
+    MissingResult();
     LaterVersions();
     Budgets();
 }

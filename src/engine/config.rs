@@ -28,6 +28,8 @@ pub struct Config {
     pub(super) checked_types: usize,
     /// The template instances that the current registration named.
     pub(super) instances: Vec<TypeId>,
+    /// What is doubtful about the current registration.
+    pub(super) warning: Option<&'static str>,
 }
 
 impl Default for Config {
@@ -47,6 +49,7 @@ impl Default for Config {
             is_invalid: false,
             checked_types: 0,
             instances: Vec::new(),
+            warning: None,
         }
     }
 }
@@ -74,10 +77,15 @@ impl Engine {
         texts: &[&str],
         work: impl FnOnce(&mut Config, &mut Program) -> Checked<T>,
     ) -> Outcome<T> {
-        let (result, instances) = {
+        let (result, instances, warning) = {
             let mut config = self.config();
-            (work(&mut config, &mut self.program()), std::mem::take(&mut config.instances))
+            let result = work(&mut config, &mut self.program());
+            (result, std::mem::take(&mut config.instances), config.warning.take())
         };
+        if let Some(warning) = warning.filter(|_| result.is_ok()) {
+            let message = format!("{call}('{}'): {warning}", texts.join("', '"));
+            self.write_message("", Position::default(), Severity::Warning, &message);
+        }
         let approve = |id: &TypeId| {
             self.approve_instance(*id).map_err(|reason| Rejection {
                 code: Code::InvalidDeclaration,

@@ -28,7 +28,7 @@ unsafe extern "C" fn unbound_thunk(_: *const Binding, _: *mut u64) -> u64 {
 impl Config {
     /// Declares a native function, without naming it anywhere.
     pub(super) fn add_native(
-        &self,
+        &mut self,
         program: &mut Program,
         decl: FuncDecl,
         code: Implementation,
@@ -38,6 +38,9 @@ impl Config {
         check_native_signature(&program.registry, &decl)?;
         let binding = match code {
             Implementation::Host(request) => {
+                if native::lacks_result(&program.registry, &decl, &request) {
+                    self.warning = Some("the C++ function returns nothing, so scripts get 0");
+                }
                 let legacy_generic = self.property(Property::GenericCallMode) == 0;
                 native::bind(&program.registry, &decl, &request, legacy_generic, unbound_thunk)?
             }

@@ -23,5 +23,5 @@ mod registers;
 pub use callback::Callback;
 pub use closure::{AnyValue, FromSlots, Made, NativeClosure, Slots, Variadic};
 pub use generic::Generic;
-pub use plan::{Refusal, Request, bind};
+pub use plan::{Refusal, Request, bind, lacks_result};
 pub use pointer::{Convention, HostFunction, PointerKind, cpp_type};

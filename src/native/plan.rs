@@ -73,6 +73,8 @@ struct Plan {
     guard: Option<Thunk>,
     /// The declaration returns its object, and the C++ assignment operator returns nothing.
     returns_this: bool,
+    /// The declaration returns a number, and the C++ function nothing.
+    returns_zero: bool,
     settles_handles: bool,
     /// Every handle argument is released, as if it were `@+`.
     releases_all: bool,
@@ -106,7 +108,8 @@ pub fn bind(
     let needs_care = plan.calls_auxiliary
         || plan.composite.is_some()
         || plan.settles_handles
-        || plan.returns_this;
+        || plan.returns_this
+        || plan.returns_zero;
     let is_bare = !needs_care && !plan.resolves_method && plan.widened.is_empty();
     binding.inner = function.typed_thunk.filter(|_| function.kind == PointerKind::Generic);
     binding.thunk = match plan.callee {
@@ -129,6 +132,17 @@ pub fn bind(
     }
     let plan = Arc::new(plan);
     Ok(Binding { data: Arc::as_ptr(&plan).cast(), owner: Some(plan), ..binding })
+}
+
+/// Whether the declaration returns a number and the C++ function nothing. Hosts get by with that in
+/// the original, as long as no script uses the result.
+pub fn lacks_result(registry: &Registry, decl: &FuncDecl, request: &Request) -> bool {
+    let signature = &decl.signature;
+    !signature.returns_ref
+        && !signature.result.is_void()
+        && registry.primitive(signature.result).is_some()
+        && request.convention != Convention::Generic
+        && matches!(request.function.cpp_types, [super::cpp_type::VOID, _, ..])
 }
 
 fn check_convention(decl: &FuncDecl, request: &Request) -> Result<(), Refusal> {
@@ -203,6 +217,7 @@ impl Plan {
             widened: Vec::new(),
             guard: None,
             returns_this: false,
+            returns_zero: lacks_result(registry, decl, request),
             settles_handles: signature.result_auto_handle
                 || signature.params.iter().any(is_released),
             releases_all,
@@ -222,7 +237,7 @@ impl Plan {
             && decl.owner == Some(signature.result.id)
             && decl.name.ends_with("Assign")
             && matches!(request.function.cpp_types, [super::cpp_type::VOID, _, ..]);
-        let result = match plan.returns_this {
+        let result = match plan.returns_this || plan.returns_zero {
             true => Slot::Primitive(Primitive::Void),
             false => Slot::of(registry, signature.result, mode),
         };
@@ -403,7 +418,11 @@ unsafe extern "C" fn prepare_and_call(binding: *const Binding, slots: *mut u64) 
         if plan.settles_handles {
             settle_handles(&Generic::new(&*binding, slots), result, plan.releases_all);
         }
-        if plan.returns_this { object } else { result }
+        match (plan.returns_this, plan.returns_zero) {
+            (true, _) => object,
+            (_, true) => 0,
+            _ => result,
+        }
     }
 }
 

@@ -22,7 +22,19 @@ class Vec {
     Vec opMul(double f) const { return Vec(x * f, y * f); }
     double get_sum() const property { return x + y; }
 }
+class Tag { int n = 4; uint16 wide = 9; float weight = 0.5f; ~Tag() { mix(n); } }
+class Box {
+    Tag@ tag = Tag();
+    array<Tag@> tags = {Tag(), Tag()};
+    array<int> cells = {1, 2, 3, 4};
+    array<double> reals = {0.5, 2};
+    array<int8> bytes = {-1, 5};
+    int8 small = 2;
+    uint64 large = 3;
+}
+Box spare;
 class Node : Shape {
+    Box@ box = Box();
     int id, n;
     string text;
     Vec at;
@@ -82,7 +94,8 @@ pub fn program(seed: u64, objects: bool) -> String {
         this.function();
     }
     let (last, node) = (this.functions - 1, if objects { ", Leaf(5)" } else { "" });
-    let clean_up = if objects { "@root = null; nodes.resize(0); finish();" } else { "" };
+    let clean_up =
+        if objects { "@root = null; nodes.resize(0); spare = Box(); finish();" } else { "" };
     this.line(format!(
         "void run() {{ trace = 0; int o;\n\
          for (int i = 0; i < 3; i++) try {{ mix(f{last}(i, 2.5, o{node})); }} catch {{ mix(getExceptionInfo()); }}\n\
@@ -181,7 +194,15 @@ impl Generator {
 
     fn control(&mut self, depth: usize, name: &str) {
         let (condition, value) = (self.condition(2), self.integer(1));
-        match self.below(7) {
+        match self.below(9) {
+            // A step and a test of the same variable become one instruction.
+            7 | 8 => {
+                let (counter, limit) =
+                    (self.variable(&["int", "uint"]).unwrap(), self.integer_place());
+                let relation = self.pick(&["==", "!=", "<", "<=", ">", ">="]);
+                self.line(format!("{counter} += {value};\nif ({counter} {relation} {limit})"));
+                self.block(depth);
+            }
             0 | 1 => {
                 self.line(format!("if ({condition})"));
                 self.block(depth);
@@ -227,7 +248,7 @@ impl Generator {
     fn object_statement(&mut self, name: String) -> String {
         let existing = |this: &mut Self, ty| this.variable(&[ty]);
         match (
-            self.below(12),
+            self.below(17),
             existing(self, "Vec"),
             existing(self, "string"),
             existing(self, "array<int>"),
@@ -254,6 +275,12 @@ impl Generator {
                 self.node(),
                 self.vec(1)
             ),
+            (9 | 10, ..) => format!("@{} = {};", self.tag(), self.tag()),
+            (11, ..) => format!("@{}.box = {};", self.node(), self.boxed()),
+            (12, ..) => {
+                let (place, operator) = (self.real_member(), self.pick(&["", "+", "-"]));
+                format!("{place} {operator}= tame({});", self.real(2))
+            }
             // Nothing may be null through a non-null reference, so any exception here shows.
             (8, ..) => match self.variable(&["Node&"]) {
                 Some(sure) => format!(
@@ -281,7 +308,12 @@ impl Generator {
     }
 
     fn integer_place(&mut self) -> String {
-        match (self.below(if self.objects { 8 } else { 1 }), self.variable(&["array<int>"])) {
+        match (self.below(if self.objects { 12 } else { 1 }), self.variable(&["array<int>"])) {
+            (5 | 6, _) => format!("{}.{}", self.tag(), self.pick(&["n", "n", "wide"])),
+            (7, _) => format!("{}.{}", self.boxed(), self.pick(&["small", "large"])),
+            (8, _) => {
+                format!("{}.{}[{}]", self.boxed(), self.pick(&["cells", "bytes"]), self.index())
+            }
             (1, _) => format!("{}.n", self.node()),
             (2, _) => format!("{}.slot()", self.node()),
             (3, _) => "global()".into(),
@@ -290,12 +322,44 @@ impl Generator {
         }
     }
 
+    fn index(&mut self) -> String {
+        if self.below(2) == 0 {
+            self.below(2).to_string()
+        } else {
+            format!("uint({}) & 1", self.integer(0))
+        }
+    }
+
+    fn boxed(&mut self) -> String {
+        if self.below(3) == 0 { "spare".into() } else { format!("{}.box", self.node()) }
+    }
+
+    fn tag(&mut self) -> String {
+        let owner = self.boxed();
+        if self.below(2) == 0 {
+            format!("{owner}.tag")
+        } else {
+            format!("{owner}.tags[{}]", self.index())
+        }
+    }
+
+    fn real_member(&mut self) -> String {
+        match self.below(2) {
+            0 => format!("{}.weight", self.tag()),
+            _ => format!("{}.reals[{}]", self.boxed(), self.index()),
+        }
+    }
+
     /// Never a constant, so that nothing fails at compile time.
     fn integer(&mut self, depth: usize) -> String {
         if depth == 0 {
             return self.variable(&[&INTEGERS[..], &["const int"]].concat()).unwrap();
         }
-        let (left, right) = (self.integer(depth - 1), self.integer(depth - 1));
+        let operand = |this: &mut Self| match this.below(4) {
+            0 => this.integer_place(),
+            _ => this.integer(depth - 1),
+        };
+        let (left, right) = (operand(self), operand(self));
         let constant = self.pick(&[
             "1",
             "2",
@@ -308,7 +372,7 @@ impl Generator {
             "5000000000",
             "(-5)",
         ]);
-        match self.below(if self.objects { 18 } else { 12 }) {
+        match self.below(if self.objects { 21 } else { 12 }) {
             0..=2 => format!("({left} {} {right})", self.pick(&["+", "-", "*", "&", "|", "^"])),
             3 | 4 => format!("({left} {} {constant})", self.pick(&["+", "-", "*", "/", "%", "&"])),
             5 => format!("({constant} {} {left})", self.pick(&["+", "-", "*", "^"])),
@@ -333,6 +397,9 @@ impl Generator {
     }
 
     fn real(&mut self, depth: usize) -> String {
+        if depth == 0 && self.objects && self.below(3) == 0 {
+            return self.real_member();
+        }
         if depth == 0 {
             return self.variable(&REALS).unwrap();
         }

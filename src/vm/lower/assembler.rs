@@ -191,6 +191,7 @@ pub struct Assembler {
     labels: Vec<u32>,
     /// For each distance to fill in: its instruction's offset, its own, and the label.
     jumps: Vec<(u32, u32, Label)>,
+    pub optimizes: bool,
     /// The slot that each accumulator mirrors.
     mirrored: [Option<u32>; 3],
     /// The text so far, and the row of each site.
@@ -198,7 +199,7 @@ pub struct Assembler {
 }
 
 impl Assembler {
-    pub fn new(body: &Body, lists: bool) -> Assembler {
+    pub fn new(body: &Body, optimizes: bool, lists: bool) -> Assembler {
         let (before, during, site) = (Live::default(), Live::default(), SiteId::default());
         let rows = || body.sites.iter().map(|site| site.position.row).collect();
         Assembler {
@@ -207,6 +208,7 @@ impl Assembler {
             record: Record { offset: 0, position: 0, site, before, during, is_call: false },
             labels: vec![0; body.label_count as usize],
             jumps: Vec::new(),
+            optimizes,
             mirrored: [None; 3],
             listing: lists.then(|| (String::new(), rows())),
         }
@@ -292,7 +294,7 @@ impl Assembler {
     /// Notes that the slot was just written, and the accumulator with it.
     pub fn holds(&mut self, slot: u32, ty: Scalar) {
         self.mirrored = self.mirrored.map(|mirrored| mirrored.filter(|other| *other != slot));
-        self.mirrored[accumulator(ty)] = Some(slot);
+        self.mirrored[accumulator(ty)] = self.optimizes.then_some(slot);
     }
 
     pub fn forget(&mut self) {

@@ -46,7 +46,8 @@ pub fn intrinsic(registry: &Registry, call: &Call) -> Option<Intrinsic> {
 }
 
 impl Folding {
-    pub fn of(registry: &Registry, body: &Body, ownership: &Ownership) -> Folding {
+    /// Unless it `optimizes`, nothing waits.
+    pub fn of(registry: &Registry, body: &Body, ownership: &Ownership, optimizes: bool) -> Folding {
         let mut folding = Folding {
             entries: Vec::with_capacity(body.code.len()),
             deferred: vec![None; body.locals.len()],
@@ -63,7 +64,7 @@ impl Folding {
                 depth: 0,
                 is_quiet,
             });
-            if ownership.at[index].is_some() {
+            if optimizes && ownership.at[index].is_some() {
                 folding.absorb_into(index, registry, body);
             }
         }

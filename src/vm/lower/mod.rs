@@ -2,6 +2,9 @@
 //!
 //! `fold` decides which instructions become operands of a later one, `slots` gives every local a
 //! place in the frame, and the rest picks an instruction for each IR operation that is left.
+//!
+//! With the optimiser off nothing is folded, fused or read from an accumulator. The tests compare the
+//! two, so the plain way must stay plain.
 
 #[macro_use]
 mod assembler;
@@ -67,14 +70,15 @@ pub fn prepared_body(function: &Function, variant: Variant) -> Option<Body> {
 fn lower(function: &Function, variant: Variant, lists: bool) -> Result<(Code, String), Refusal> {
     let runtime = function.runtime();
     let mut body = prepared_body(function, variant).ok_or(Fault::UnboundFunction.text())?;
-    if variant == Variant::Fast && !runtime.optimizes() {
+    let optimizes = runtime.optimizes();
+    if variant == Variant::Fast && !optimizes {
         body.code.retain(|inst| !matches!(inst.op, Op::Statement));
     }
     let (texts, text_addresses) = fetch_texts(runtime, &body)?;
 
     let mut program = runtime.lock();
     let ownership = Ownership::of(&program.registry, &body).or(Err(INVALID))?;
-    let folding = Folding::of(&program.registry, &body, &ownership);
+    let folding = Folding::of(&program.registry, &body, &ownership, optimizes);
     let (homes, locals_end) = slots::allocate(&mut program, function, &body, &ownership, &folding)
         .ok_or("The function's variables are too large")?;
     let callee_frame = locals_end.next_multiple_of(16) + size_of::<FrameHeader>() as u32;
@@ -86,7 +90,7 @@ fn lower(function: &Function, variant: Variant, lists: bool) -> Result<(Code, St
         homes: &homes,
         variant,
         text_addresses,
-        assembler: Assembler::new(&body, lists),
+        assembler: Assembler::new(&body, optimizes, lists),
         callee_frame,
         callee_slots: 0,
         next_scratch: 0,
@@ -218,7 +222,8 @@ impl<'a> Lowerer<'a> {
     /// Emits one instruction for this one and those right after it, if there is such an instruction.
     /// Returns the index of the last.
     fn fused(&mut self, first: usize) -> Lowering<Option<usize>> {
-        let Some(second) = self.following(first) else { return Some(None) };
+        let second = self.following(first).filter(|_| self.assembler.optimizes);
+        let Some(second) = second else { return Some(None) };
         match self.op(first) {
             Op::Binary { .. } => Some(self.loop_step(first, second)?.then_some(second)),
             Op::Retain { .. } => Some(self.assign(first, second)?.then_some(second)),

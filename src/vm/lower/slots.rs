@@ -91,6 +91,7 @@ fn include(span: &mut Range<u32>, other: Range<u32>) {
 fn spans(body: &Body, ownership: &Ownership, folding: &Folding) -> Vec<Range<u32>> {
     let mut spans = vec![0..0; body.locals.len()];
     let mut set_spans = vec![0..0; ownership.sets.count()];
+    let mut previous: Option<&Op> = None;
     for (index, inst) in body.code.iter().enumerate() {
         let position = folding.position(index);
         let here = position..position + 1;
@@ -98,6 +99,13 @@ fn spans(body: &Body, ownership: &Ownership, folding: &Folding) -> Vec<Range<u32
             include(&mut spans[body.variables[variable as usize].local.index()], here);
         } else if let Some(liveness) = ownership.at[index] {
             inst.op.locals(|local, _| include(&mut spans[local.index()], here.clone()));
+            if !folding.is_absorbed(index)
+                && let Some(first) = previous.replace(&inst.op)
+                && matches!(inst.op, Op::Branch { .. } | Op::Replace { .. })
+            {
+                // The two may be fused, and this one's operands then loaded before the first runs.
+                first.locals(|local, _| include(&mut spans[local.index()], here.clone()));
+            }
             include(&mut set_spans[liveness.before.0 as usize], here);
         }
     }
