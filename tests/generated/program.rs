@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-/// What all programs of a file share. `Node` counts its objects, and notices a second destruction.
+/// What all programs of a file share.
 pub const PRELUDE: &str = r#"
 uint64 trace = 0;
 void mix(int64 n) { trace = trace * 1000003 + uint64(n); }
@@ -10,52 +10,10 @@ void mix(const string &in s) { for (uint i = 0; i < s.length(); i++) mix(s[i]); 
 double tame(double x) { return x > -1000000 && x < 1000000 && x == x ? x : 0.5; }
 "#;
 
-pub const CLASSES: &str = r#"
-array<bool> alive;
-funcdef int Step(int);
-interface Shape { int area(); }
-class Vec {
-    double x, y;
-    Vec() {}
-    Vec(double a, double b) { x = a; y = b; }
-    Vec opAdd(const Vec &in o) const { return Vec(x + o.x, y + o.y); }
-    Vec opMul(double f) const { return Vec(x * f, y * f); }
-    double get_sum() const property { return x + y; }
-}
-class Tag { int n = 4; uint16 wide = 9; float weight = 0.5f; ~Tag() { mix(n); } }
-class Box {
-    Tag@ tag = Tag();
-    array<Tag@> tags = {Tag(), Tag()};
-    array<int> cells = {1, 2, 3, 4};
-    array<double> reals = {0.5, 2};
-    array<int8> bytes = {-1, 5};
-    int8 small = 2;
-    uint64 large = 3;
-}
-Box spare;
-class Node : Shape {
-    Box@ box = Box();
-    int id, n;
-    string text;
-    Vec at;
-    Node@ next;
-    Node(int value) { id = alive.length(); alive.insertLast(true); n = value; }
-    ~Node() { if (!alive[id]) print("destroyed twice\n"); alive[id] = false; mix(n); }
-    int level { get const { return n; } set { n = value % 1000; } }
-    int area() { return n + 1; }
-    int divide(int by) const { return n / by; }
-    int &slot() { return n; }
-    Node@ rest() { return next; }
-}
-class Leaf : Node {
-    Leaf(int value) { super(value); }
-    int area() override { return n * 2; }
-}
-void finish() {
-    for (uint i = 0; i < alive.length(); i++) if (alive[i]) print("object left\n");
-    alive.resize(0);
-}
-"#;
+pub const CLASSES: &str = include_str!("classes.as");
+
+/// One on each line. A `$word` stands for something that `Generator::hole` makes.
+const STATEMENTS: &str = include_str!("statements.txt");
 
 const INTEGERS: [&str; 8] = ["int", "int", "uint", "int64", "uint64", "int8", "uint8", "int16"];
 const REALS: [&str; 2] = ["double", "float"];
@@ -155,7 +113,7 @@ impl Generator {
     fn statement(&mut self, depth: usize) {
         self.names += 1;
         let name = format!("v{}", self.names);
-        let kinds = if self.objects { 22 } else { 14 };
+        let kinds = if self.objects { 30 } else { 14 };
         let line = match self.below(kinds) {
             0..=4 if depth > 0 => return self.control(depth - 1, &name),
             0..=6 => {
@@ -187,9 +145,47 @@ impl Generator {
                 )
             }
             11..=13 => format!("mix(int64({}));", self.integer(3)),
-            _ => self.object_statement(name),
+            14..=21 => self.object_statement(name),
+            _ => return self.listed_statement(depth),
         };
         self.line(line);
+    }
+
+    fn listed_statement(&mut self, depth: usize) {
+        let mut parts = self.pick(&STATEMENTS.lines().collect::<Vec<_>>()).split('$');
+        self.text.extend(parts.next());
+        for part in parts {
+            let end = part.find(|c: char| !c.is_alphabetic()).unwrap_or(part.len());
+            let filling = self.hole(&part[..end], depth);
+            write!(self.text, "{filling}{}", &part[end..]).unwrap();
+        }
+        self.text.push('\n');
+    }
+
+    fn hole(&mut self, kind: &str, depth: usize) -> String {
+        let size = self.below(2);
+        match kind {
+            "block" if depth > 0 => {
+                // `break` would be legal only in some of them.
+                let loops = std::mem::take(&mut self.loops);
+                self.block(0);
+                self.loops = loops;
+                String::new()
+            }
+            "block" => "{}".into(),
+            "box" => self.boxed(),
+            "condition" => self.condition(size),
+            "handle" => self.handle(size),
+            "index" => self.index(),
+            "integer" => self.integer(size),
+            "node" => self.node(),
+            "place" => self.integer_place(),
+            "real" => self.real(size),
+            "string" => format!("string({})", self.string(size)),
+            "tag" => self.tag(),
+            "vec" => self.vec(size),
+            _ => panic!("no hole is called {kind}"),
+        }
     }
 
     fn control(&mut self, depth: usize, name: &str) {
