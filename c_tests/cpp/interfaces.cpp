@@ -203,6 +203,15 @@ struct TemplateOfInterface : Host {
     }
 };
 
+struct UnmarkedAccessors : Host {
+    UnmarkedAccessors() {
+        OK(engine->SetEngineProperty(asEP_PROPERTY_ACCESSOR_MODE, 2));
+        build("class Dial { int n; int get_level() { return n; } bool set_level(int to) { n = to; return to "
+              "> 3; } }");
+        RUN("Dial dial; dial.level = 1; dial.level += 2; expect(dial.level == 3); expect(dial.level = 4);");
+    }
+};
+
 // Numbers of every size, in the first eight places and beyond.
 struct Numbers : Host {
     Numbers() {
@@ -231,6 +240,7 @@ int main() {
     Cycles();
     DefaultArguments();
     TemplateOfInterface();
+    UnmarkedAccessors();
     Numbers();
     return !literals.counts.empty();
 }

@@ -72,7 +72,12 @@ fn is_indexed(function: &FuncDecl) -> bool {
 
 fn has_accessor_shape(function: &FuncDecl) -> bool {
     let (returns, count) = (!function.signature.result.is_void(), function.params().len());
-    if is_getter(function) { returns && count <= 1 } else { !returns && matches!(count, 1 | 2) }
+    // In the older accessor modes a setter may have a result, which the assignment then has too.
+    let may_return = !function.modifiers.contains(Modifiers::PROPERTY);
+    match is_getter(function) {
+        true => returns && count <= 1,
+        false => (may_return || !returns) && matches!(count, 1 | 2),
+    }
 }
 
 fn property_type(function: &FuncDecl) -> Type {
