@@ -9,6 +9,7 @@ namespace {
 
 struct Literals : asIStringFactory {
     const void *GetStringConstant(const char *data, asUINT length) override {
+        if (data[length] != 0) return nullptr;
         auto entry = counts.emplace(std::string(data, length), 0).first;
         entry->second++;
         return &entry->first;

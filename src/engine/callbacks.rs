@@ -62,10 +62,13 @@ pub(super) const SERVICES: Services = Services {
     clean_up: clean_up_dying,
     report: |runtime, text| Engine::of(runtime).warn(text),
     get_text: |runtime, bytes| match Engine::of(runtime).string_factory() {
-        // SAFETY: the host registered this function with this pointer.
-        Some(factory) => unsafe {
-            (factory.get)(factory.host, bytes.as_ptr().cast(), bytes.len() as u32)
-        },
+        Some(factory) => {
+            // Hosts rely on a NUL after the text.
+            let mut ended = smallvec::SmallVec::<[u8; 64]>::from_slice(bytes);
+            ended.push(0);
+            // SAFETY: the host registered this function with this pointer.
+            unsafe { (factory.get)(factory.host, ended.as_ptr().cast(), bytes.len() as u32) }
+        }
         None => null(),
     },
     release_text: |runtime, text| {
