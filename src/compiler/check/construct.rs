@@ -185,6 +185,9 @@ impl<'a> Checker<'_, 'a> {
                 if self.has_flag(ty, TypeFlags::ASHANDLE) && value.ty.id != ty.id {
                     return self.initialize_handle_like(ty, value);
                 }
+                if let Some(operator) = self.assignment_of_foreign(ty, "opAssign", value) {
+                    return self.initialize_by(operator, ty, value);
+                }
                 if self.copy_can_be_seen(ty, value) {
                     value = self.view(value, value.ty);
                 }
@@ -204,6 +207,34 @@ impl<'a> Checker<'_, 'a> {
                 self.convert(object, ty)
             }
         }
+    }
+
+    /// `T x = value;` with a value of another type makes an empty `T` and assigns to it, also where a
+    /// constructor could convert the value. This is the operator, if there is one.
+    fn assignment_of_foreign(&mut self, ty: Type, name: &str, value: Expr<'a>) -> Option<FuncId> {
+        let registry = self.registry();
+        let is_foreign = !ty.handle
+            && value.pending().is_none()
+            && registry[ty.id].is_object()
+            && registry.default_maker(ty.id).is_some()
+            && registry.lineage(value.ty.id).all(|class| class != ty.id);
+        let operators = is_foreign.then(|| self.methods(ty, name))?;
+        Some(self.choose(&operators, &[Given::positional(value)], None).only()?.0)
+    }
+
+    fn initialize_by(&mut self, operator: FuncId, ty: Type, value: Expr<'a>) -> Checked<Expr<'a>> {
+        let assign = |this: &mut Self, object, value: Expr<'a>| {
+            this.call(operator, Some(object), &[Given::positional(value)], value.span)
+        };
+        let decl = self.registry()[operator].clone();
+        if decl.generated {
+            // The original makes the object before the value only for this operator.
+            return self.make_then(ty.id, value, assign);
+        }
+        let is_converted = decl.params().first().is_some_and(|param| param.ty.id == ty.id);
+        let value =
+            if is_converted { self.convert(value, Type::new(ty.id))? } else { self.value(value)? };
+        self.make_and_assign(ty.id, value, assign)
     }
 
     /// A variable is a copy of a function's result. That is left out unless a script could tell.
@@ -231,6 +262,10 @@ impl<'a> Checker<'_, 'a> {
         let by_handle =
             matches!(ty.spelling, Spelling::AsHandle) || value.explicit_handle || value.is_null();
         if by_handle && self.plan(value, ty, Strength::Implicit).is_some() {
+            let handle = self.as_handle_for(ty, value);
+            if let Some(operator) = self.assignment_of_foreign(ty, "opHndlAssign", handle) {
+                return self.initialize_by(operator, ty, handle);
+            }
             return self.initialize_from(ty, value);
         }
         let value = self.value(value)?;
@@ -269,17 +304,24 @@ impl<'a> Checker<'_, 'a> {
         source: Expr<'a>,
         assign: impl FnOnce(&mut Self, Expr<'a>, Expr<'a>) -> Checked<Expr<'a>>,
     ) -> Checked<Expr<'a>> {
-        let (ty, span) = (Type::new(id), source.span);
-        let make = |this: &mut Self, source| {
-            let (object, binding) = (this.construct(id, &[], span)?, this.code.new_binding());
-            let effect = assign(this, this.lvalue(Kind::Bound(binding), ty, span), source)?;
-            Ok(this.node(Kind::NewThen { object, binding, effect }, ty, span))
-        };
         if source.constant().is_some() || source.is_null() {
-            make(self, source)
+            self.make_then(id, source, assign)
         } else {
-            self.with(source, false, make)
+            self.with(source, false, |this, source| this.make_then(id, source, assign))
         }
+    }
+
+    /// As `make_and_assign`, but the source is evaluated after the object is made.
+    fn make_then(
+        &mut self,
+        id: TypeId,
+        source: Expr<'a>,
+        assign: impl FnOnce(&mut Self, Expr<'a>, Expr<'a>) -> Checked<Expr<'a>>,
+    ) -> Checked<Expr<'a>> {
+        let (ty, span) = (Type::new(id), source.span);
+        let (object, binding) = (self.construct(id, &[], span)?, self.code.new_binding());
+        let effect = assign(self, self.lvalue(Kind::Bound(binding), ty, span), source)?;
+        Ok(self.node(Kind::NewThen { object, binding, effect }, ty, span))
     }
 
     /// The function among `candidates` that takes `source` without needing a copy of it: by
