@@ -4,7 +4,7 @@ use super::Checker;
 use super::convert::{Strength, cost};
 use super::member::Functions;
 use super::overload::Given;
-use crate::compiler::context::Checked;
+use crate::compiler::context::{Checked, Reported};
 use crate::compiler::tree::{Argument, Expr, Kind, Node, Pass, Pending};
 use crate::diagnostics::Span;
 use crate::ir::Constant;
@@ -113,6 +113,7 @@ impl<'a> Checker<'_, 'a> {
         match problem
             .or(constructors.is_empty().then_some("it has no constructor that scripts can call"))
         {
+            Some(_) if self.cx.broken_names.contains(&*self.decl(ty).name) => Err(Reported),
             Some(problem) => self.fail(
                 span,
                 format!("cannot create an object of the type '{}': {problem}", self.show(ty)),

@@ -63,6 +63,7 @@ impl<'a> Compiler<'a> {
         self.check_deleted(class, draft);
 
         if !has_default
+            && !self.broken_names.contains(class.class.name.text)
             && !is_deleted(Role::Constructor, 0)
             && wanted(options.default_constructor, constructors.is_empty())
         {

@@ -1,0 +1,7 @@
+class Unit { Unit(int health) {} }
+
+class Archer : Unit {
+    Archer(Vec2 position) { super(10); }
+}
+
+void main() { Archer archer; }
