@@ -136,9 +136,11 @@ print("ending")
     assert run(code) == "ending\n"
 
 
-@pytest.mark.parametrize(
-    ("function", "started"), [("spin", "None"), ("wait", "None"), ("wait", "time.sleep(50)")]
-)
+# In short naps, since Python misses a signal that comes just before a sleep until that ends.
+NAPS = "[time.sleep(0.01) for _ in range(5000)]"
+
+
+@pytest.mark.parametrize(("function", "started"), [("spin", "None"), ("wait", "None"), ("wait", NAPS)])
 def test_ctrl_c(function, started):
     code = f"""
 import os, signal, threading, time
