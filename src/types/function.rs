@@ -137,7 +137,7 @@ pub struct FuncDecl {
     pub signature: Signature,
     pub modifiers: Modifiers,
     pub origin: Origin,
-    /// A script or interface method's index in its owner's `methods`.
+    /// A script or interface method's index in its owner's `methods`, or `NO_SLOT`.
     pub slot: u32,
     /// Written by the compiler: a default constructor or `opAssign`, a lambda, an initialiser.
     pub generated: bool,
@@ -162,6 +162,9 @@ pub struct FuncDecl {
 }
 
 impl FuncDecl {
+    /// The slot of a method that has only a name in its class, and so is never called virtually.
+    pub const NO_SLOT: u32 = u32::MAX;
+
     pub fn has_this(&self) -> bool {
         matches!(self.role, Role::Method | Role::Constructor | Role::Destructor)
     }

@@ -236,11 +236,11 @@ impl Registry {
         id
     }
 
-    /// Appends a method to its owner's table, and names it there.
+    /// Appends a method to its owner's table, unless it has no slot, and names it there.
     pub fn attach_method(&mut self, owner: TypeId, method: FuncId) {
         let function = self[method].clone();
         self.effort.keep(SYMBOL_BYTES);
-        self[owner].methods.push(method);
+        self[owner].methods.extend((function.slot != FuncDecl::NO_SLOT).then_some(method));
         self[owner].members.add_function(NamespaceId::GLOBAL, method, &function);
     }
 
@@ -516,9 +516,16 @@ impl Registry {
     pub const WHOLE_ASSIGNMENT: &'static str = "$opAssign";
 
     /// For a class that only inherits a written `opAssign`: the method that calls it, and then copies
-    /// the other members. Every implicit copy uses it, while `=` calls the inherited one.
+    /// the other members. Every implicit copy uses it, while `=` calls the inherited one. It has no
+    /// slot, since saved modules count on the slots that a shared class has always had.
     pub fn whole_assignment(&self, id: TypeId) -> Option<FuncId> {
         self[id].members.methods(Self::WHOLE_ASSIGNMENT).find(|m| self[*m].owner == Some(id))
+    }
+
+    /// Those in the table, and then the one without a slot.
+    pub fn all_methods(&self, id: TypeId) -> impl Iterator<Item = FuncId> {
+        let slotless = self.whole_assignment(id).filter(|m| self[*m].slot == FuncDecl::NO_SLOT);
+        self[id].methods.iter().copied().chain(slotless)
     }
 
     /// Whether the function's one parameter is a reference to an object of type `id`.

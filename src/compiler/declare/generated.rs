@@ -187,19 +187,24 @@ impl<'a> Compiler<'a> {
             Generate::Always => !written().any(|id| registry.takes_only(id, class.id)),
             Generate::Never => false,
         };
+        let (home, span) = (class.home, class.class.name.span);
         if is_deleted || !is_wanted {
             if let Some(inherited) = inherited {
                 self.registry[class.id].members.remove("opAssign", Symbol::Function(inherited));
             }
-            // Saved modules count on the slots that a shared class has always had.
-            let can_grow = !self.registry[class.id].is_shared();
-            if !is_deleted && can_grow && self.only_inherits_assignment(class.id) {
-                let name = Registry::WHOLE_ASSIGNMENT;
-                self.add_assignment(class, name, None, Work::WholeAssignment);
+            if !is_deleted && self.only_inherits_assignment(class.id) {
+                let mut decl = self.assignment(class, Registry::WHOLE_ASSIGNMENT);
+                decl.slot = FuncDecl::NO_SLOT;
+                decl.modifiers |= Modifiers::FINAL;
+                let function = self.registry.add_function(decl);
+                self.registry.attach_method(class.id, function);
+                self.jobs.push_back(Job { function, home, span, work: Work::WholeAssignment });
             }
             return;
         }
-        self.add_assignment(class, "opAssign", inherited, Work::CopyAssignment);
+        let decl = self.assignment(class, "opAssign");
+        let function = self.add_method(decl, inherited);
+        self.jobs.push_back(Job { function, home, span, work: Work::CopyAssignment });
     }
 
     fn only_inherits_assignment(&self, class: TypeId) -> bool {
@@ -207,22 +212,14 @@ impl<'a> Compiler<'a> {
         registry.copy_assignment(class).is_some_and(|id| registry[id].owner != Some(class))
     }
 
-    fn add_assignment(
-        &mut self,
-        class: &WrittenClass<'a>,
-        name: &str,
-        overridden: Option<FuncId>,
-        work: Work<'a>,
-    ) {
+    fn assignment(&mut self, class: &WrittenClass<'a>, name: &str) -> FuncDecl {
         let signature = Signature {
             result: Type::new(class.id),
             returns_ref: true,
             params: vec![original(class.id)],
             ..Signature::default()
         };
-        let decl = self.generated(class, name.into(), Role::Method, signature);
-        let function = self.add_method(decl, overridden);
-        self.jobs.push_back(Job { function, home: class.home, span: class.class.name.span, work });
+        self.generated(class, name.into(), Role::Method, signature)
     }
 
     fn can_copy_members(&mut self, class: TypeId, copied: &FxHashSet<TypeId>) -> bool {

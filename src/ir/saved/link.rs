@@ -55,7 +55,7 @@ pub fn function(registry: &mut Registry, record: &FunctionRecord, shared: bool) 
             let (decl, behaviours) = (&registry[owner], &registry[owner].behaviours);
             match record.role {
                 // A generated `opAssign` may have lost its name and kept its slot.
-                Role::Method if shared => decl.methods.clone(),
+                Role::Method if shared => registry.all_methods(owner).collect(),
                 Role::Method => decl.members.methods(&record.name).collect(),
                 _ => (behaviours.constructors.iter().chain(&behaviours.factories))
                     .chain(behaviours.others.iter().map(|other| &other.1))

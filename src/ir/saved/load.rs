@@ -330,7 +330,8 @@ impl Loader<'_> {
             FunctionSource::Registered | FunctionSource::Funcdef(_) => {
                 return Err(link::not_registered(&format!("'{}'", registry.show_function(&decl))));
             }
-            _ if owner.is_some() && !is_new_member => {
+            // A shared class from an older file lacks the method without a slot. It is then this module's own.
+            _ if owner.is_some() && !is_new_member && slot != FuncDecl::NO_SLOT => {
                 return Err(link::differs(&registry.show_function(&decl)));
             }
             FunctionSource::External => {

@@ -171,7 +171,11 @@ impl Saver<'_> {
             base: decl.base,
             interfaces: decl.interfaces.clone(),
             fields: decl.fields.iter().map(FieldRecord::of).collect(),
-            methods: decl.methods.iter().map(|method| (*method, is_named(method))).collect(),
+            methods: self
+                .registry
+                .all_methods(id)
+                .map(|method| (method, is_named(&method)))
+                .collect(),
             constructors: decl.behaviours.constructors.clone(),
             factories: decl.behaviours.factories.clone(),
             destructor: decl.behaviours.get(Behaviour::Destruct),
@@ -196,7 +200,10 @@ impl Saver<'_> {
             FuncKind::Funcdef(funcdef) => FunctionSource::Funcdef(*funcdef),
             FuncKind::Host => FunctionSource::Registered,
             _ if is_registered => FunctionSource::Registered,
-            FuncKind::Script if is_external => FunctionSource::External,
+            // The module that provides the class may be too old to have the method without a slot.
+            FuncKind::Script if is_external && function.slot != FuncDecl::NO_SLOT => {
+                FunctionSource::External
+            }
             FuncKind::Script => FunctionSource::Script,
             FuncKind::Interface => FunctionSource::Interface,
             FuncKind::Imported(module) => FunctionSource::Imported(module.clone()),
