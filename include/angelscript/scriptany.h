@@ -14,8 +14,9 @@ public:
     static void *operator new(size_t) noexcept { return createForNew(&asSApi::asAny_Create); }
     static void operator delete(void *any) { releaseForDelete(any); }
 
-    CScriptAny(asIScriptEngine *) {}
+    CScriptAny(asIScriptEngine *owner) { checkOwner(owner); }
     CScriptAny(void *address, int typeId, asIScriptEngine *owner) {
+        checkOwner(owner);
         call()->asVariant_Set(owner, value(), address, typeId);
     }
 
@@ -43,6 +44,13 @@ protected:
     ~CScriptAny() {}
 
 private:
+    // `new` has chosen the engine already, and an object cannot leave its engine's memory.
+    void checkOwner(asIScriptEngine *owner) const {
+        if (!owner || owner == engine()) return;
+        owner->WriteMessage("", 0, 0, asMSGTYPE_ERROR,
+                            "'new CScriptAny' made an object of another engine; use CreateScriptObject");
+    }
+
     asSVariant *value() const { return api().asAny_GetValue(self()); }
 };
 
