@@ -159,7 +159,8 @@ typedef enum asEEngineProp {
     asEP_FOREACH_SUPPORT = 40,
     asEP_LAST_PROPERTY = 41,
     asEP_NULL_SAFE_REFERENCES = 1000,
-    asEP_LINTS = 1001
+    asEP_LINTS = 1001,
+    asEP_ELEMENTS_BY_POINTER = 1002
 } asEEngineProp;
 
 /* How a registered function is called. */
@@ -2110,7 +2111,7 @@ uint32_t asArray_GetSize(const asIArray *array);
 void *asArray_At(const asIArray *array, uint32_t index);
 
 // The elements, one after the other. Those of a reference type, and values that cannot be moved,
-// lie there as pointers.
+// lie there as pointers. With asEP_ELEMENTS_BY_POINTER all objects do.
 void *asArray_GetBuffer(const asIArray *array);
 
 // Assigns to an element. A handle gets a reference of its own.
@@ -2209,6 +2210,13 @@ asSVariant *asDictionary_GetItem(const asIDictionary *dictionary,
                                         uint32_t index,
                                         const char **outKey,
                                         size_t *outKeyLength);
+
+// A key as a string of the host's type, or NULL if it is not there. The dictionary owns the string,
+// which is valid until the key is deleted. Give the same type in every call on one dictionary.
+const void *asDictionary_GetHostKey(const asIDictionary *dictionary,
+                                    const char *key,
+                                    size_t keyLength,
+                                    const asSHostString *string);
 
 // Deletes a key, and returns whether it was there.
 bool asDictionary_Delete(asIDictionary *dictionary, const char *key, size_t keyLength);

@@ -110,6 +110,7 @@ groups! {
         asEP_LAST_PROPERTY = 41,
         asEP_NULL_SAFE_REFERENCES = 1000,
         asEP_LINTS = 1001,
+        asEP_ELEMENTS_BY_POINTER = 1002,
     }
 
     /// How a registered function is called.

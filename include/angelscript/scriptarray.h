@@ -83,6 +83,7 @@ private:
 };
 
 inline void RegisterScriptArray(asIScriptEngine *engine, bool defaultArray) {
+    as_detail::chooseElementLayout(engine);
     as_detail::call(engine)->asLibrary_RegisterArray(engine, defaultArray);
 #if defined(AS_USE_STLNAMES) && AS_USE_STLNAMES == 1
     const auto alias = [engine](const char *declaration, const asSFuncPtr &method) {

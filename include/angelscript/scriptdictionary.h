@@ -61,8 +61,13 @@ public:
         bool operator==(const CIterator &other) const { return atEnd == other.atEnd && key == other.key; }
         bool operator!=(const CIterator &other) const { return !(*this == other); }
 
-        // The text is the iterator's own copy.
-        const dictKey_t &GetKey() const { return key; }
+        // The text is good until the key is deleted.
+        const dictKey_t &GetKey() const {
+            const asSHostString type = as_detail::StdString::table();
+            const void *kept =
+                dictionary->api().asDictionary_GetHostKey(dictionary->self(), key.data(), key.size(), &type);
+            return kept ? *static_cast<const dictKey_t *>(kept) : key;
+        }
         int GetTypeId() const { return item().GetTypeId(); }
         bool GetValue(asINT64 &number) const { return item().Get(dictionary->engine(), number); }
         bool GetValue(double &number) const { return item().Get(dictionary->engine(), number); }

@@ -45,6 +45,7 @@ private:
 };
 
 inline void RegisterScriptGrid(asIScriptEngine *engine) {
+    as_detail::chooseElementLayout(engine);
     as_detail::call(engine)->asLibrary_RegisterGrid(engine);
 }
 

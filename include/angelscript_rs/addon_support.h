@@ -30,6 +30,15 @@ inline const asSApi *anyApi() {
 inline Call call(const asIScriptEngine *engine) { return Call(*rememberedApi(&apiOf(engine))); }
 inline Call call(const asITypeInfo *type) { return Call(apiOf(type)); }
 
+// Before a container is registered.
+inline void chooseElementLayout(asIScriptEngine *engine) {
+#if defined(AS_ELEMENTS_BY_POINTER) && AS_ELEMENTS_BY_POINTER == 1
+    engine->SetEngineProperty(asEP_ELEMENTS_BY_POINTER, true);
+#else
+    (void)engine;
+#endif
+}
+
 // The library's object itself, seen through a class without data. It is counted by the library,
 // so it can be neither a variable nor a copy.
 template <class Handle> class BuiltIn {

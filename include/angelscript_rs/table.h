@@ -524,6 +524,7 @@ struct asSApi {
     void *(*asTakeHostException)(size_t, asFREEFUNC_t *);
     void (*asNativeCallThrew)(void);
     void (*asBuilder_FollowSdk)(asIBuilder *);
+    const void *(*asDictionary_GetHostKey)(const asIDictionary *, const char *, size_t, const asSHostString *);
 };
 
 #if defined(__cplusplus) && defined(AS_USE_NAMESPACE)

@@ -5,7 +5,7 @@
 use std::ffi::{c_char, c_int, c_void};
 
 use super::boundary::{CText, answer, non_null, put, required, status, value};
-use super::library::raised;
+use super::library::{asSHostString, raised};
 use crate::engine::{Engine, Outcome};
 use crate::native::AnyValue;
 use crate::runtime::{Callable, Class};
@@ -115,7 +115,7 @@ pub extern "C" fn asArray_At(array: Option<&Array>, index: u32) -> *mut c_void {
 }
 
 /// The elements, one after the other. Those of a reference type, and values that cannot be moved,
-/// lie there as pointers.
+/// lie there as pointers. With asEP_ELEMENTS_BY_POINTER all objects do.
 #[unsafe(no_mangle)]
 pub extern "C" fn asArray_GetBuffer(array: Option<&Array>) -> *mut c_void {
     value(array, |array| array.data().cast())
@@ -363,6 +363,20 @@ pub extern "C" fn asDictionary_GetItem(
         put(outKey, key.data.cast());
         put(outKeyLength, key.length);
         Some(as_c(item))
+    })
+}
+
+/// A key as a string of the host's type, or NULL if it is not there. The dictionary owns the string,
+/// which is valid until the key is deleted. Give the same type in every call on one dictionary.
+#[unsafe(no_mangle)]
+pub extern "C" fn asDictionary_GetHostKey(
+    dictionary: Option<&Dictionary>,
+    key: CText,
+    keyLength: usize,
+    string: Option<&asSHostString>,
+) -> *const c_void {
+    answer(dictionary.zip(string), |(dictionary, string)| {
+        library_of(dictionary).host_key(dictionary, key.sized(keyLength)?, string.read()?)
     })
 }
 

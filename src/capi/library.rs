@@ -57,7 +57,7 @@ pub struct asSHostString {
 }
 
 impl asSHostString {
-    fn read(&self) -> Option<HostString> {
+    pub(super) fn read(&self) -> Option<HostString> {
         let offset = |offset: isize| {
             usize::try_from(offset).ok().filter(|at| at + size_of::<usize>() <= self.size)
         };

@@ -523,4 +523,5 @@ pub const FUNCTIONS: &[*const ()] = &[
     asTakeHostException as _,
     asNativeCallThrew as _,
     asBuilder_FollowSdk as _,
+    asDictionary_GetHostKey as _,
 ];

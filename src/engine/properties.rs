@@ -66,6 +66,7 @@ properties! {
     ForeachSupport = asEP_FOREACH_SUPPORT, default 1, up to SWITCH;
     NullSafeReferences = asEP_NULL_SAFE_REFERENCES, default 0, up to SWITCH;
     Lints = asEP_LINTS, default 0, up to SWITCH;
+    ElementsByPointer = asEP_ELEMENTS_BY_POINTER, default 0, up to SWITCH;
 }
 
 pub(super) const COUNT: usize = TABLE.len();
@@ -118,6 +119,7 @@ impl Config {
         let generate = [Generate::ByLanguageRule, Generate::Always, Generate::Never];
         LanguageOptions {
             unsafe_references: self.is_on(AllowUnsafeReferences),
+            elements_by_pointer: self.is_on(ElementsByPointer),
             implicit_handle_types: self.is_on(AllowImplicitHandleTypes),
             require_enum_scope: self.is_on(RequireEnumScope),
             accessors: self.choice(Accessors, &accessors),

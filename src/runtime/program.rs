@@ -146,7 +146,9 @@ impl Program {
 
     fn make_class(&mut self, id: TypeId) -> ClassRef {
         let arguments = self.registry[id].type_args.clone();
-        let arguments = arguments.into_iter().map(|ty| self.stored(ty).in_container()).collect();
+        let by_pointer = self.registry.options.elements_by_pointer;
+        let arguments =
+            arguments.into_iter().map(|ty| self.stored(ty).in_container(by_pointer)).collect();
         let decl = &self.registry[id];
         let lifetime = lifetime_of(&self.registry, id);
         let class = Twin::leak(Class {

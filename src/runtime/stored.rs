@@ -12,7 +12,7 @@ pub enum Holding {
     /// A handle, which may be null.
     Handle,
     /// A pointer to an object that stands for the value: a reference type, or in a container a value
-    /// type that cannot be moved.
+    /// type that must not move.
     Indirect,
     /// A value type that is not POD, in place. In a field or a global, the byte after it says
     /// whether it is constructed.
@@ -43,9 +43,13 @@ impl Stored {
         Stored { ty, public_id, class, holding, size }
     }
 
-    /// As a container holds it, which moves its elements when it grows.
-    pub fn in_container(self) -> Stored {
-        if self.holding == Holding::Inline && !self.class.flags.contains(TypeFlags::RELOCATABLE) {
+    /// As a container holds it, which moves its elements when it grows. With `by_pointer`, no object
+    /// moves, even one that could.
+    pub fn in_container(self, by_pointer: bool) -> Stored {
+        let can_move =
+            self.holding == Holding::Plain || self.class.flags.contains(TypeFlags::RELOCATABLE);
+        let is_value = !self.ty.handle && self.class.lifetime == Lifetime::Value;
+        if is_value && (by_pointer || !can_move) {
             return Stored { holding: Holding::Indirect, size: size_of::<usize>() as u32, ..self };
         }
         self

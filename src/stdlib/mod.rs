@@ -12,6 +12,7 @@ pub mod builder;
 #[deny(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 #[deny(clippy::let_underscore_must_use)]
 pub mod containers;
+mod host_keys;
 mod math;
 mod registrar;
 pub mod system;

@@ -33,6 +33,8 @@ pub enum Warnings {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LanguageOptions {
     pub unsafe_references: bool,
+    /// The container types that are made from now on hold every object by pointer.
+    pub elements_by_pointer: bool,
     pub implicit_handle_types: bool,
     pub require_enum_scope: bool,
     pub accessors: AccessorMode,

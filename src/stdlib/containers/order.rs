@@ -8,7 +8,9 @@ use std::ptr::null_mut;
 use smallvec::SmallVec;
 
 use super::array::{Array, out_of_bounds};
-use super::buffer::{Buffer, ELEMENTS_PER_CHARGE, Held, Value, heap_of, null_pointer};
+use super::buffer::{
+    Buffer, ELEMENTS_PER_CHARGE, Held, Value, heap_of, is_shareable, null_pointer,
+};
 use super::variant::Number;
 use crate::runtime::{
     Callable, Counted, FunctionRef, Heap, Holding, Lifetime, Passed, Passing, Stored,
@@ -386,7 +388,13 @@ impl Array {
         if self.length() != length || snapshot.length != count {
             return fail("The array was resized while it was being sorted");
         }
-        // The snapshot takes the old elements in exchange, and drops them.
+        if element.holding == Holding::Indirect && !is_shareable(element) && count > 0 {
+            // The objects themselves are put in order, not their copies, so references to them last.
+            let size = count as usize * element.size as usize;
+            // SAFETY: both blocks have so many elements.
+            unsafe { std::ptr::swap_nonoverlapping(self.place(start), snapshot.data, size) };
+        }
+        // The snapshot takes the array's elements in exchange, and drops them.
         for (index, from) in (start..).zip(order.iter().copied()) {
             let (place, sorted, size) =
                 (self.place(index), snapshot.place(from), element.size as usize);
