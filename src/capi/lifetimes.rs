@@ -7,7 +7,7 @@ use super::types::asCIRCULARREFFUNC_t;
 use crate::constants::asGC_FULL_CYCLE;
 use crate::engine::{Code, CycleCallback, Engine};
 use crate::native::Guard;
-use crate::runtime::{Callable, Class, Delegate, Lifetime, Progress, WeakFlag};
+use crate::runtime::{Callable, Class, Delegate, Lifetime, Progress, WeakFlag, report_reference};
 use crate::types::{Behaviour, TypeFlags};
 use crate::vm;
 
@@ -175,6 +175,32 @@ pub extern "C" fn asEngine_GarbageCollect(
     })
 }
 
+/// Collects for about so long, as a game may in each frame. The automatic steps have that much less
+/// to do. Returns 0 when a round is complete, which ends the call early, and else 1.
+#[unsafe(no_mangle)]
+pub extern "C" fn asEngine_GarbageCollectFor(engine: Option<&Engine>, microseconds: u32) -> c_int {
+    let time = std::time::Duration::from_micros(microseconds.into());
+    status(engine, |engine| Ok(engine.runtime.collect_for(time) != Progress::Finished))
+}
+
+/// Has one release destroy only about so many objects, and leave the rest of a large structure to the
+/// collector's steps. With 0, the default, everything dies at once.
+#[unsafe(no_mangle)]
+pub extern "C" fn asEngine_SetDestructionLimit(engine: Option<&Engine>, objects: u32) -> c_int {
+    status(engine, |engine| {
+        let most = (objects as usize).min(i32::MAX as usize / 2);
+        engine.runtime.collector.most_per_release.store(most, std::sync::atomic::Ordering::Relaxed);
+        Ok(())
+    })
+}
+
+/// All the work that the collector has done, in units that each take about 10 ns. With one thread it
+/// is the same on every run.
+#[unsafe(no_mangle)]
+pub extern "C" fn asEngine_GetGCWork(engine: Option<&Engine>) -> u64 {
+    value(engine, |engine| engine.runtime.collector_counts().work)
+}
+
 /// The objects that could be in a cycle, those that the collector has destroyed, and those that it
 /// found in cycles. It has no generations, so the last two are 0.
 #[unsafe(no_mangle)]
@@ -211,7 +237,7 @@ pub extern "C" fn asEngine_NotifyGarbageCollectorOfNewObject(
     // SAFETY: the host says that it is a live object of that type.
     status(
         typed(engine, object, info).filter(|(_, class)| is_collectable(class)),
-        |(object, class)| Ok(unsafe { class.runtime().collector.hold(object, class) }),
+        |(object, class)| Ok(unsafe { class.runtime().hold_for_collector(object, class) }),
     )
 }
 
@@ -236,9 +262,7 @@ pub extern "C" fn asEngine_GetObjectInGC(
 /// Reports one owned reference, from inside asBEHAVE_ENUMREFS.
 #[unsafe(no_mangle)]
 pub extern "C" fn asEngine_GCEnumCallback(engine: Option<&Engine>, reference: *mut c_void) {
-    value(engine.zip(non_null(reference)), |(engine, object)| {
-        engine.runtime.collector.report(object.cast())
-    });
+    value(engine.zip(non_null(reference)), |(_, object)| report_reference(object.cast()));
 }
 
 /// Reports the references of an owned value type, from inside asBEHAVE_ENUMREFS.

@@ -3,7 +3,7 @@
 use std::cell::UnsafeCell;
 use std::ptr::null_mut;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::*;
 use crate::types::{Behaviour, FuncId, Name, Primitive, TypeFlags, TypeId, UnitId};
@@ -43,6 +43,9 @@ pub struct Hooks {
     pub trace: Option<unsafe fn(*mut u8, &mut Tracer)>,
     /// Releases those references, and leaves the object usable.
     pub clear: Option<unsafe fn(*mut u8)>,
+    /// If a dead or garbage container has more than `VALUES_PER_SHEDDING` values that own something,
+    /// drops so many and returns true.
+    pub shed: Option<unsafe fn(*mut u8) -> bool>,
     /// Frees all that a managed object owns, but not the object.
     pub finalize: Option<unsafe fn(*mut u8)>,
 }
@@ -67,6 +70,8 @@ pub struct Shape {
     /// Where a script object has managed pointers, last first.
     pub managed_offsets: Box<[u32]>,
     pub fields: Box<[FieldLayout]>,
+    /// Those that the collector has to read.
+    pub(super) referring_fields: Box<[FieldLayout]>,
     /// Its own, then those of its bases.
     pub destructors: Box<[FunctionRef]>,
     /// The virtual table.
@@ -125,14 +130,17 @@ pub struct Class {
     pub is_approved: AtomicBool,
     /// For a built-in type to keep what it has looked up about this instance.
     pub cache: OnceLock<Box<dyn std::any::Any + Send + Sync>>,
-    /// Its objects on the heap. Written under the heap's lock.
-    pub(super) live: AtomicUsize,
+    /// Where each thread counts its objects on the heap.
+    pub(super) tally: u32,
     pub(super) runtime: Twin<Runtime>,
     pub(super) has_shape: AtomicBool,
     pub(super) shape: UnsafeCell<Shape>,
 }
 
 impl Class {
+    /// Those of declared types come after it.
+    pub(super) const DELEGATE_TALLY: u32 = 1;
+
     pub(super) fn blank(runtime: Twin<Runtime>, name: Name) -> Class {
         Class {
             api: Api::default(),
@@ -149,7 +157,7 @@ impl Class {
             user_data: UserData::default(),
             is_approved: false.into(),
             cache: OnceLock::new(),
-            live: 0.into(),
+            tally: 0,
             runtime,
             has_shape: false.into(),
             shape: UnsafeCell::default(),
@@ -162,9 +170,10 @@ impl Class {
 
     pub(super) fn of_delegates(runtime: Twin<Runtime>) -> Box<Class> {
         let size = Delegate::HOOKS.size;
-        let pool = Pool::new(size as usize, true);
+        let pool = runtime.heap.pool(size as usize, true);
         Box::new(Class {
             hooks: Delegate::HOOKS,
+            tally: Class::DELEGATE_TALLY,
             has_shape: true.into(),
             shape: Shape { size, pool, collectable: true, ..Shape::default() }.into(),
             ..Class::blank(runtime, "delegate".into())
@@ -207,9 +216,13 @@ impl Class {
         self.flags.contains(TypeFlags::POD)
     }
 
-    #[inline(always)]
     pub fn live_objects(&self) -> usize {
-        self.live.load(Ordering::Relaxed)
+        self.runtime().heap.live_objects(self.tally)
+    }
+
+    /// False for a class that has had no object.
+    pub(super) fn is_known_collectable(&self) -> bool {
+        self.has_shape.load(Ordering::Acquire) && self.known_shape().collectable
     }
 
     /// Whether this class is `other`, inherits from it or implements it.
@@ -240,66 +253,75 @@ impl Class {
     /// As `new_object`, for a class that came from `Program::shaped_class`.
     #[inline(always)]
     pub fn new_object_of_known_shape(&self) -> *mut Header {
-        // SAFETY: the block is fresh from this class's pool, and the heap is locked.
-        self.runtime()
-            .heap
-            .take(self.known_shape().pool, |block| unsafe { self.claim(block) })
-            .cast()
+        let arena = self.runtime().heap.arena();
+        let block = arena.take(self.known_shape().pool);
+        if !block.is_null() {
+            arena.tally(self.tally).count_made();
+            // SAFETY: the block is fresh from this class's pool.
+            unsafe { self.claim(block) };
+        }
+        block.cast()
     }
 
     /// As `new_object_of_known_shape`, but null whenever that would take a call.
     #[inline(always)]
-    pub fn new_object_at_once(&self, heap: &Heap) -> *mut Header {
-        let Some(block) = heap.take_at_once(self.known_shape().pool) else { return null_mut() };
-        // SAFETY: the block is fresh from this class's pool, and no other thread exists.
+    pub fn new_object_at_once(&self, arena: &Arena) -> *mut Header {
+        let Some(tally) = arena.tally_at_once(self.tally) else { return null_mut() };
+        let Some(block) = arena.take_at_once(self.known_shape().pool) else { return null_mut() };
+        tally.count_made();
+        // SAFETY: the block is fresh from this class's pool.
         unsafe { self.claim(block) };
         block.cast()
     }
 
     #[inline(always)]
     unsafe fn claim(&self, block: *mut u8) {
-        self.live.store(self.live_objects() + 1, Ordering::Relaxed);
         // SAFETY: the block has the object's size, which is a multiple of 8.
         unsafe {
-            block.cast::<Header>().write(Header::new(self.twin()));
-            let mut word = block.add(size_of::<Header>()).cast::<u64>();
+            let mut word = block.add(size_of::<Header>()).cast::<usize>();
             let end = block.add(self.known_shape().size as usize).cast();
             while word < end {
                 // Volatile, so that these few words do not become a call of `memset`.
                 word.write_volatile(0);
                 word = word.add(1);
             }
+            Header::publish(block, self.twin());
         }
     }
 
     /// Frees an object's memory, and nothing that it refers to.
     ///
     /// # Safety
-    /// It came from this class's `new_object`, and nothing refers to it.
+    /// It came from this class's `new_object`, and nothing refers to it. The arena is this thread's.
     #[inline(always)]
-    pub unsafe fn free_object(&self, object: *mut Header) {
-        let disown = || self.live.store(self.live_objects() - 1, Ordering::Relaxed);
+    pub(super) unsafe fn free_object(&self, object: *mut Header, arena: &Arena) {
+        let tally = self.tally;
         // SAFETY: the caller's promise.
-        unsafe { self.runtime().heap.give_back(object.cast(), self.known_shape().pool, disown) }
+        unsafe { arena.give_back(object.cast(), self.known_shape().pool) };
+        arena.tally(tally).count_freed();
     }
 
     /// Zeroed memory for a value type on the heap, or null if memory is short.
     pub fn allocate_value(&self) -> *mut u8 {
-        let size = self.value_size as usize;
-        self.runtime().heap.take(Pool::new(size, false), |block| {
-            self.live.store(self.live_objects() + 1, Ordering::Relaxed);
+        let (size, heap) = (self.value_size as usize, &self.runtime().heap);
+        let arena = heap.arena();
+        let value = arena.take(heap.pool(size, false));
+        if !value.is_null() {
+            arena.tally(self.tally).count_made();
             // SAFETY: the block has that size.
-            unsafe { block.write_bytes(0, size) };
-        })
+            unsafe { value.write_bytes(0, size) };
+        }
+        value
     }
 
     /// # Safety
     /// It came from this class's `allocate_value`, and holds no constructed value.
     pub unsafe fn free_value(&self, value: *mut u8) {
-        let disown = || self.live.store(self.live_objects() - 1, Ordering::Relaxed);
-        let pool = Pool::new(self.value_size as usize, false);
+        let heap = &self.runtime().heap;
+        let arena = heap.arena();
         // SAFETY: the caller's promise.
-        unsafe { self.runtime().heap.give_back(value, pool, disown) }
+        unsafe { arena.give_back(value, heap.pool(self.value_size as usize, false)) };
+        arena.tally(self.tally).count_freed();
     }
 
     /// Calls a registered behaviour that takes at most the engine. `None` if the type has none.

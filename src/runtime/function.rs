@@ -44,6 +44,8 @@ pub struct Binding {
     pub constructs_when_raising: bool,
     /// It is part of the library, which charges for its work.
     pub is_built_in: bool,
+    /// The real thunk, if `thunk` keeps collectors away meanwhile.
+    pub guarded: Option<Thunk>,
     /// Takes its place in a call whose result nothing reads.
     pub if_result_unread: Option<Box<Binding>>,
 }
@@ -61,6 +63,7 @@ impl Binding {
             owner: None,
             constructs_when_raising: false,
             is_built_in: false,
+            guarded: None,
             if_result_unread: None,
         }
     }
@@ -295,6 +298,7 @@ impl Delegate {
         holds: Holds::Anything,
         trace: Some(Delegate::trace),
         clear: Some(Delegate::clear),
+        shed: None,
         finalize: Some(Delegate::finalize),
     };
 
@@ -319,7 +323,9 @@ impl Delegate {
                 (&raw mut (*delegate).method).write(method.twin());
                 (&raw mut (*delegate).object_class).write(object_class.twin());
                 object_class.retain(object);
-                (*delegate).callable.object = object;
+                // A collector may be looking.
+                AtomicPtr::from_ptr(&raw mut (*delegate).callable.object)
+                    .store(object, Ordering::Release);
             }
             delegate.cast()
         }
@@ -329,8 +335,10 @@ impl Delegate {
         let delegate = delegate.cast::<Delegate>();
         // SAFETY: the hook's argument is a delegate, which is whole once it has its object.
         unsafe {
-            if !(*delegate).callable.object.is_null() {
-                tracer.object(&(*delegate).object_class, (*delegate).callable.object);
+            let object =
+                AtomicPtr::from_ptr(&raw mut (*delegate).callable.object).load(Ordering::Acquire);
+            if !object.is_null() {
+                tracer.object(&(*delegate).object_class, object);
             }
         }
     }

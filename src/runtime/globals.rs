@@ -112,7 +112,7 @@ impl Runtime {
         }
         let is_idle = self.idle_units();
         let due: Vec<_> = self.lock().displaced.extract_if(.., |old| is_idle(old.unit)).collect();
-        let _running = (self.world.enter(), self.share_budget());
+        let _budget = self.share_budget();
         // SAFETY: each owned its object, or null.
         due.iter().for_each(|old| unsafe { old.class.release(old.object as *mut u8) });
     }
@@ -148,7 +148,7 @@ impl Runtime {
             };
             ids.iter().filter_map(wanted).collect()
         };
-        let _running = (self.world.enter(), self.share_budget());
+        let _budget = self.share_budget();
         for global in globals {
             // SAFETY: the address is that of a script's global of this type.
             unsafe { global.stored.clear_variable(global.address) };

@@ -12,7 +12,7 @@ mod budget;
 mod class;
 mod collector;
 mod counted;
-mod cycles;
+mod destruction;
 mod function;
 mod globals;
 mod heap;
@@ -23,7 +23,7 @@ mod side_data;
 mod stored;
 mod sweep;
 mod sync;
-mod world;
+mod thread;
 
 use std::ffi::c_void;
 use std::ops::Deref;
@@ -36,6 +36,7 @@ pub use budget::*;
 pub use class::*;
 pub use collector::*;
 pub use counted::*;
+pub use destruction::*;
 pub use function::*;
 pub use globals::*;
 pub use heap::*;
@@ -45,7 +46,7 @@ pub use program::*;
 pub use side_data::*;
 pub use stored::*;
 pub use sync::*;
-pub use world::*;
+pub use thread::*;
 
 /// The address of a twin, or of the runtime. It is valid for as long as its unit lives.
 #[repr(transparent)]
@@ -130,6 +131,10 @@ pub struct Services {
     pub run_destructor: unsafe fn(&Function, *mut Header),
     /// Calls the host's clean-up callbacks. The user data can still be read.
     pub clean_up: unsafe fn(&Runtime, Dying),
+    /// Whether this thread is executing one of the runtime's scripts.
+    pub is_running: fn(&Runtime) -> bool,
+    /// Has that script come to a safe point soon, and counts so many steps against its budget.
+    pub request_poll: fn(usize),
     /// Warns the host.
     pub report: fn(&Runtime, &str),
     /// Asks the string factory for a constant. Null means that it failed.
@@ -212,11 +217,17 @@ pub struct Stress {
     pub no_optimizer: bool,
     /// `gc`: a full collection at the first safe point after every allocation.
     pub collect_always: bool,
+    /// `gc-steps`: a young round and a tiny step of an old one at every safe point.
+    pub collect_in_steps: bool,
     /// `no-pools`: every allocation goes to the allocator, where valgrind sees it.
     pub no_pools: bool,
 }
 
 impl Stress {
+    pub fn collects_often(self) -> bool {
+        self.collect_always || self.collect_in_steps
+    }
+
     fn from_environment() -> Stress {
         static SWITCHES: OnceLock<Stress> = OnceLock::new();
         *SWITCHES.get_or_init(|| {
@@ -225,6 +236,7 @@ impl Stress {
             Stress {
                 no_optimizer: has("no-opt"),
                 collect_always: has("gc"),
+                collect_in_steps: has("gc-steps"),
                 no_pools: has("no-pools"),
             }
         })
@@ -242,7 +254,6 @@ pub struct ContextList {
 pub struct Runtime {
     program: Mutex<Program>,
     pub collector: Collector,
-    pub world: World,
     pub settings: Settings,
     pub stress: Stress,
     pub services: Services,
@@ -272,7 +283,6 @@ impl Runtime {
         let runtime = Box::new(Runtime {
             program: Mutex::default(),
             collector: Collector::default(),
-            world: World::default(),
             settings: Settings {
                 optimize: true.into(),
                 auto_collect: true.into(),
@@ -293,10 +303,11 @@ impl Runtime {
             side_data: SideTable::default(),
             function_class: OnceLock::new(),
             delegate_class: OnceLock::new(),
-            heap: Heap::new(!stress.no_pools),
+            heap: Heap::new(stress),
         });
         let address = Twin(NonNull::from(&*runtime));
         runtime.lock().runtime = Some(address);
+        runtime.heap.runtime.get_or_init(|| address);
         runtime.function_class.get_or_init(|| Class::of_functions(address));
         runtime.delegate_class.get_or_init(|| Class::of_delegates(address));
         runtime

@@ -62,6 +62,9 @@ pub struct Program {
     pub(super) lingering: usize,
     /// For each unit that was asked about, the subclasses and implementers of its types.
     pub(super) subtypes: FxHashMap<UnitId, FxHashMap<TypeId, Vec<TypeId>>>,
+    /// How many tallies its classes have had, and those that are free again.
+    tallies: u32,
+    pub(super) spare_tallies: Vec<u32>,
     /// Twins whose declarations were removed while the engine lives on.
     pub(super) retired: Vec<Dying>,
 }
@@ -149,6 +152,10 @@ impl Program {
         let by_pointer = self.registry.options.elements_by_pointer;
         let arguments =
             arguments.into_iter().map(|ty| self.stored(ty).in_container(by_pointer)).collect();
+        let tally = self.spare_tallies.pop().unwrap_or_else(|| {
+            self.tallies += 1;
+            Class::DELEGATE_TALLY + self.tallies
+        });
         let decl = &self.registry[id];
         let lifetime = lifetime_of(&self.registry, id);
         let class = Twin::leak(Class {
@@ -159,6 +166,7 @@ impl Program {
             value_size: if let Lifetime::Primitive(ty) = lifetime { ty.size() } else { decl.size },
             unit: decl.origin.unit,
             arguments,
+            tally,
             hooks: self.hooks_of(id).unwrap_or_default(),
             ..Class::blank(Twin(self.runtime().into()), decl.name.clone())
         });
@@ -207,7 +215,7 @@ impl Program {
         }
         if class.lifetime == Lifetime::Managed {
             shape.collectable = self.can_be_in_cycle(id);
-            shape.pool = Pool::new(shape.size as usize, shape.collectable);
+            shape.pool = self.runtime().heap.pool(shape.size as usize, shape.collectable);
         }
         let registry = &self.registry;
         let bases = registry.lineage(id).skip(1);
@@ -245,6 +253,8 @@ impl Program {
                 || field.stored.class.lifetime == Lifetime::Uncounted
         };
         shape.is_plain = fields.iter().all(|field| is_managed(&field) || owns_nothing(field));
+        shape.referring_fields =
+            fields.iter().copied().filter(|it| it.stored.can_refer()).collect();
         shape.fields = fields.into();
     }
 
@@ -360,10 +370,25 @@ impl Program {
         let fresh = unsafe { &mut *function.as_ptr() };
         fresh.callable.target = function;
         if let Some(binding) = &mut fresh.binding {
+            if !binding.is_built_in && self.may_change_references_of_host(&fresh.decl, id) {
+                binding.guard_against_collectors();
+            }
             binding.function = function.as_ptr();
             binding.if_result_unread.iter_mut().for_each(|it| it.function = function.as_ptr());
         }
         function
+    }
+
+    /// Whether it is a method or a factory of one of the host's collectable types.
+    fn may_change_references_of_host(&self, decl: &FuncDecl, id: FuncId) -> bool {
+        let Some(owner) = decl.owner.map(|owner| &self.registry[owner]) else { return false };
+        let is_behaviour = owner.behaviours.others.iter().any(|(behaviour, function)| {
+            *behaviour != Behaviour::List && [Some(id), decl.instance_of].contains(&Some(*function))
+        });
+        owner.kind == TypeKind::Host
+            && owner.flags.contains(TypeFlags::GC)
+            && matches!(decl.role, Role::Method | Role::Factory)
+            && !is_behaviour
     }
 
     fn passed(&mut self, ty: Type, mode: RefMode, auto_handle: bool, slot: u32) -> Passed {

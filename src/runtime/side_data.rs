@@ -1,11 +1,12 @@
 //! What few objects have, and so is kept beside them: user data and the weak-reference flag.
 
 use std::ffi::c_void;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use super::{Api, Count, Dying, Header, SpinLock};
+use super::{Api, Count, Dying, Header, Runtime, SpinLock};
 
 /// The host's pointers, each under a key of its choice.
 #[derive(Default)]
@@ -41,6 +42,32 @@ pub struct WeakFlag {
     refs: Count,
     value: AtomicBool,
     locked: AtomicBool,
+    is_on_trial: AtomicBool,
+    verdict: SpinLock<Option<Verdict>>,
+}
+
+/// Whether the suspects of one trial are garbage. Their flags all follow it, so that they are set at
+/// one stroke. Locking one of them first voids it, since the locker is about to revive its object.
+#[derive(Clone, Default)]
+pub(super) struct Verdict(Arc<AtomicU8>);
+
+impl Verdict {
+    const OPEN: u8 = 0;
+    const VOID: u8 = 1;
+    const GARBAGE: u8 = 2;
+
+    fn settle(&self, outcome: u8) -> bool {
+        self.0.compare_exchange(Verdict::OPEN, outcome, Ordering::SeqCst, Ordering::SeqCst).is_ok()
+    }
+
+    /// False if it is void.
+    pub fn pronounce(&self) -> bool {
+        self.settle(Verdict::GARBAGE)
+    }
+
+    fn is_garbage(&self) -> bool {
+        self.0.load(Ordering::SeqCst) == Verdict::GARBAGE
+    }
 }
 
 impl WeakFlag {
@@ -68,6 +95,8 @@ impl WeakFlag {
 
     pub fn get(&self) -> bool {
         self.value.load(Ordering::Acquire)
+            || self.is_on_trial.load(Ordering::Acquire)
+                && self.verdict.lock().as_ref().is_some_and(Verdict::is_garbage)
     }
 
     pub fn set(&self, value: bool) {
@@ -75,6 +104,29 @@ impl WeakFlag {
     }
 
     pub fn lock(&self) {
+        self.take_lock();
+        if self.is_on_trial.load(Ordering::Relaxed) {
+            self.verdict.lock().as_ref().inspect(|verdict| _ = verdict.settle(Verdict::VOID));
+            self.leave_trial();
+        }
+    }
+
+    fn leave_trial(&self) {
+        if self.get() {
+            self.set(true);
+        }
+        self.is_on_trial.store(false, Ordering::Release);
+    }
+
+    fn put_on_trial(&self, verdict: &Verdict) {
+        self.take_lock();
+        self.leave_trial();
+        *self.verdict.lock() = Some(verdict.clone());
+        self.is_on_trial.store(true, Ordering::Release);
+        self.unlock();
+    }
+
+    fn take_lock(&self) {
         while self.locked.swap(true, Ordering::Acquire) {
             std::thread::yield_now();
         }
@@ -97,12 +149,26 @@ const SIDE_DATA_BYTES: usize = 3 * size_of::<(usize, SideData)>() + 2 * size_of:
 #[derive(Default)]
 pub(super) struct SideTable(SpinLock<FxHashMap<usize, SideData>>);
 
+impl Runtime {
+    /// Has the flag of the object at this address follow a verdict, if there are such a flag and object.
+    pub(super) fn put_weak_flag_on_trial(&self, object: usize, verdict: &Verdict) {
+        let table = self.side_data.0.lock();
+        let flag = table.get(&object).map_or(0, |side| side.weak_flag) as *mut WeakFlag;
+        // SAFETY: the entry holds a reference to its flag, and this adds one for the time without it.
+        unsafe {
+            if flag.as_ref().map(WeakFlag::add_ref).is_some() {
+                drop(table);
+                (*flag).put_on_trial(verdict);
+                WeakFlag::release(flag);
+            }
+        }
+    }
+}
+
 impl Header {
     fn with_side_data<R>(&self, work: impl FnOnce(&mut SideData) -> R) -> R {
         let mut table = self.runtime().side_data.0.lock();
-        if self.marks.fetch_or(Header::HAS_SIDE_DATA, Ordering::Relaxed) & Header::HAS_SIDE_DATA
-            == 0
-        {
+        if !self.set_flag(Header::HAS_SIDE_DATA) {
             self.runtime().heap.overdraw(SIDE_DATA_BYTES);
         }
         work(table.entry(self as *const Header as usize).or_default())
@@ -123,7 +189,7 @@ impl Header {
         })
     }
 
-    pub(super) fn existing_weak_flag(&self) -> Option<&WeakFlag> {
+    fn existing_weak_flag(&self) -> Option<&WeakFlag> {
         let flag = self.has(Header::HAS_SIDE_DATA).then(|| self.with_side_data(|s| s.weak_flag))?;
         // SAFETY: the object holds a reference to its flag.
         unsafe { (flag as *const WeakFlag).as_ref() }
@@ -158,7 +224,7 @@ impl Header {
             }
             let side = runtime.side_data.0.lock().remove(&(object as usize));
             side.as_ref().inspect(|_| runtime.heap.refund(SIDE_DATA_BYTES));
-            (*object).marks.fetch_and(!Header::HAS_SIDE_DATA, Ordering::Relaxed);
+            (*object).clear_flag(Header::HAS_SIDE_DATA);
             let flag = side.map_or(0, |side| side.weak_flag) as *mut WeakFlag;
             if !flag.is_null() {
                 // The destructor may have made the first weak reference.

@@ -137,17 +137,31 @@ impl Stored {
         }
     }
 
+    /// Whether the value can own a reference.
+    pub fn can_refer(&self) -> bool {
+        match self.class.lifetime {
+            Lifetime::Managed | Lifetime::Counted => true,
+            Lifetime::Value => {
+                self.class.flags.contains(TypeFlags::GC) || self.class.hooks.trace.is_some()
+            }
+            Lifetime::Primitive(_) | Lifetime::Uncounted => false,
+        }
+    }
+
     /// Reports the references that the value owns.
     ///
     /// # Safety
-    /// As for `drop_at`.
+    /// As for `drop_at`, and it `can_refer`.
     #[inline]
     pub unsafe fn trace(&self, place: *mut u8, tracer: &mut Tracer) {
         // SAFETY: the caller's promise.
         unsafe {
             match self.holding {
                 Holding::Plain | Holding::Inline => tracer.object(&self.class, place),
-                Holding::Handle | Holding::Indirect => tracer.object(&self.class, *place.cast()),
+                _ if self.class.lifetime == Lifetime::Value => {
+                    tracer.object(&self.class, *place.cast())
+                }
+                Holding::Handle | Holding::Indirect => tracer.handle_at(place),
             }
         }
     }

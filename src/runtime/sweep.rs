@@ -114,7 +114,10 @@ impl Program {
         for function in functions {
             twins.extend(self.take_function(function));
         }
-        twins.extend(types.iter().filter_map(|ty| self.classes.take(ty.index())).map(Dying::Class));
+        for class in types.iter().filter_map(|ty| self.classes.take(ty.index())) {
+            self.spare_tallies.push(class.tally);
+            twins.push(Dying::Class(class));
+        }
         self.archives.remove(&id);
         self.subtypes.remove(&id);
         self.registry.remove_unit(id);
@@ -163,6 +166,9 @@ impl Runtime {
         let mut program = self.lock();
         units.iter().for_each(|unit| program.take_unit(*unit, &mut twins));
         drop(program);
+        if !twins.is_empty() {
+            self.heap.wait_for_readers();
+        }
         // SAFETY: nothing refers to the units.
         twins.into_iter().for_each(|twin| unsafe { free(twin) });
         !units.is_empty()

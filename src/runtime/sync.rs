@@ -4,6 +4,7 @@ use std::cell::UnsafeCell;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::time::{Duration, Instant};
 
 /// Whether the process is known to have one thread. Only that thread can make it false.
 #[inline(always)]
@@ -91,18 +92,17 @@ impl<T> SpinLock<T> {
         SpinGuard(self)
     }
 
-    /// The lock, if no other thread exists to take it.
-    #[inline(always)]
-    pub fn lock_if_alone(&self) -> Option<SpinGuard<'_, T>> {
-        if is_single_threaded() { Some(SpinGuard(self)) } else { None }
-    }
-
     #[cold]
     fn wait(&self) {
         let mut spins = 0u32;
         while self.taken.load(Relaxed) || self.taken.swap(true, Acquire) {
             spins = spins.saturating_add(1);
-            if spins < 64 { std::hint::spin_loop() } else { std::thread::yield_now() }
+            match spins {
+                ..64 => std::hint::spin_loop(),
+                64..1024 => std::thread::yield_now(),
+                // A yield does not help a holder of lower priority.
+                _ => std::thread::sleep(Duration::from_micros(50)),
+            }
         }
     }
 }
@@ -130,4 +130,21 @@ impl<T> Drop for SpinGuard<'_, T> {
     fn drop(&mut self) {
         self.0.taken.store(false, Release);
     }
+}
+
+/// False if the time ran out first.
+#[cold]
+pub fn wait_until(patience: Duration, mut is_done: impl FnMut() -> bool) -> bool {
+    let mut start = None;
+    while !is_done() {
+        let waited = start.get_or_insert_with(Instant::now).elapsed();
+        if waited > patience {
+            return false;
+        }
+        match waited < Duration::from_micros(500) {
+            true => std::thread::yield_now(),
+            false => std::thread::sleep(Duration::from_micros(50)),
+        }
+    }
+    true
 }

@@ -3,7 +3,7 @@
 use std::ptr;
 
 use super::Context;
-use crate::runtime::{Inside, Thread};
+use crate::runtime::{Runtime, Thread};
 
 /// The native stack that a nested execution must find free.
 const STACK_RESERVE: usize = if cfg!(debug_assertions) { 192 << 10 } else { 96 << 10 };
@@ -18,11 +18,22 @@ pub fn active_context<'executing>() -> Option<&'executing Context> {
     unsafe { Thread::current().context.get().cast::<Context>().as_ref() }
 }
 
+pub fn is_running(runtime: &Runtime) -> bool {
+    active_context().is_some_and(|context| ptr::eq(context.runtime(), runtime))
+}
+
+/// Has the active context come to a safe point soon, and counts so many steps against its budget.
+pub fn request_poll(steps: usize) {
+    if let Some(context) = active_context() {
+        context.meter.spend(steps as i64);
+        context.set_interrupted(true);
+    }
+}
+
 /// While it lives, its context is the thread's active one.
 pub(super) struct Active<'a> {
     thread: &'a Thread,
     outer: *const (),
-    _inside: Inside<'a>,
 }
 
 impl<'a> Active<'a> {
@@ -34,23 +45,17 @@ impl<'a> Active<'a> {
     #[inline(always)]
     fn enter_on(context: &'a Context, thread: &'a Thread) -> Active<'a> {
         thread.executions.set(thread.executions.get() + 1);
-        Active {
-            thread,
-            outer: thread.context.replace(ptr::from_ref(context).cast()),
-            _inside: context.runtime().world.enter_on(thread),
-        }
+        context.arena.set(context.runtime().heap.arena_of(thread));
+        Active { thread, outer: thread.context.replace(ptr::from_ref(context).cast()) }
     }
 
     /// As `enter`, on a thread that is idle, so that there is nothing to save.
     #[inline(always)]
     pub fn enter_first(context: &'a Context, thread: &'a Thread) -> Active<'a> {
         thread.executions.set(1);
+        context.arena.set(context.runtime().heap.arena_of(thread));
         thread.context.set(ptr::from_ref(context).cast());
-        Active {
-            thread,
-            outer: ptr::null(),
-            _inside: context.runtime().world.enter_after(ptr::null(), thread),
-        }
+        Active { thread, outer: ptr::null() }
     }
 
     #[inline(always)]

@@ -149,7 +149,7 @@ impl Context {
 
     #[inline]
     fn slice(&self) -> i64 {
-        if self.runtime().stress.collect_always { 1 } else { SLICE }
+        if self.runtime().stress.collects_often() { 1 } else { SLICE }
     }
 
     /// Starts the next slice, and turns a spent budget into a request.

@@ -150,6 +150,8 @@ pub struct Context {
     pub(super) is_routine: Cell<bool>,
     pub(super) run: Activation,
     pub(super) stack_end: Cell<usize>,
+    /// That of the thread that executes it, or did last.
+    pub(super) arena: Cell<*const Arena>,
     pub(super) max_depth: Cell<u32>,
     pub(super) line_callback: Cell<Option<Callback>>,
     pub(super) exception_callback: Cell<Option<Callback>>,
@@ -196,6 +198,7 @@ impl Context {
             state: (State::Uninitialized as u8).into(),
             has_large_stack: Cell::new(false),
             is_routine: Cell::new(false),
+            arena: Cell::new(ptr::null()),
             max_depth: Cell::new(0),
             run: Activation::new(),
             line_callback: Cell::new(None),
@@ -252,6 +255,13 @@ impl Context {
     #[inline(always)]
     pub fn runtime<'engine>(&self) -> &'engine Runtime {
         self.runtime.get()
+    }
+
+    /// It is the active context.
+    #[inline(always)]
+    pub(super) fn arena<'engine>(&self) -> &'engine Arena {
+        // SAFETY: becoming active has set it.
+        unsafe { &*self.arena.get() }
     }
 
     #[inline]

@@ -44,8 +44,12 @@ impl Context {
     #[inline(always)]
     pub(super) fn conclude(&self, state: State) -> State {
         if state == State::Finished {
-            self.runtime().collect_if_due();
-        } else if state == State::Aborted {
+            // Past the memory limit, it is the next allocation that fails.
+            let _ = self.runtime().collect_if_due(self.arena());
+        } else if state != State::Suspended {
+            self.arena().worker.forget_loose_objects();
+        }
+        if state == State::Aborted {
             self.requests.store(0, Relaxed);
         } else if state == State::Suspended
             && is_turn(&self.meter.suspensions, SUSPENSIONS_PER_COLLECTION_STEP)
@@ -324,7 +328,7 @@ impl Context {
             self.put_off_poll();
             return None;
         }
-        if self.meter.steps_to_poll.get() <= 0 {
+        if self.meter.steps_to_poll.get() <= 0 || self.arena().worker.is_pressing() {
             self.end_slice();
             if self.run.is_raising.get() {
                 return self.poll();
@@ -389,8 +393,9 @@ impl Context {
 
     fn end_slice(&self) {
         self.check_budget();
-        self.runtime().world.poll();
-        self.runtime().collect_if_due();
+        if self.runtime().collect_if_due(self.arena()).is_err() {
+            return self.raise(Trap::OutOfMemory.text().as_bytes(), true);
+        }
         let runs_untraced =
             || self.run.innermost_frame().is_some_and(|f| f.variant == Variant::Fast);
         if self.variant() == Variant::Traced && runs_untraced() {

@@ -104,6 +104,10 @@ instructions! {
     CheckShared[] |m| {
         match (get!(m, Slot, usize) as *const Header).as_ref() {
             Some(header) if header.refs.get() == 1 => m.trap(Trap::Fault(Fault::DanglingReference)),
+            Some(header) if m.context.runtime().heap.is_shared() => {
+                note_loose_object(m.context, header);
+                m.next()
+            }
             _ => m.next(),
         }
     }
@@ -287,7 +291,7 @@ instructions! {
     }
 
     New[] |m| {
-        let object = m.take::<&Class>().new_object_at_once(&m.context.runtime().heap);
+        let object = m.take::<&Class>().new_object_at_once(m.context.arena());
         m.held = Accumulators::EMPTY;
         if object.is_null() {
             return m.retry_as::<NewSlowly>();
@@ -302,6 +306,7 @@ instructions! {
         if object.is_null() {
             return m.trap(Trap::OutOfMemory);
         }
+        m.poll_soon_if_interrupted();
         finish!(m, Slot, object as usize)
     }
 
@@ -438,8 +443,15 @@ unsafe fn destroy(
     unsafe {
         let mut m = Machine::at(pc, fp, context, fuel);
         m.call_out();
-        Header::destroy_inside(object);
+        Header::destroy_in(object, context.runtime(), context.arena());
         if context.is_interrupted() { interrupted(context, fuel) } else { m.go_to(next) }
+    }
+}
+
+#[inline(never)]
+fn note_loose_object(context: &super::Context, object: &Header) {
+    if object.class.known_shape().collectable {
+        context.arena().worker.note_loose_object(object);
     }
 }
 

@@ -223,6 +223,16 @@ impl<'a> Machine<'a> {
         self.held = Accumulators::EMPTY;
     }
 
+    /// For an instruction that cannot stop where it is: ends the slice at the next call or turn of a
+    /// loop. The fuel that it drops is not counted as steps.
+    #[inline(always)]
+    pub fn poll_soon_if_interrupted(&mut self) {
+        if self.context.is_interrupted() && self.fuel > 0 {
+            self.context.meter.spend(-self.fuel as i64);
+            self.fuel = 0;
+        }
+    }
+
     /// Goes on after `call_out`, unless the callee raised an exception or asked for a stop.
     #[inline(always)]
     pub fn next_unless_interrupted(self) -> Exit {

@@ -87,7 +87,7 @@ impl Context {
     pub(super) fn consider_routine(&self, is_suitable: bool) {
         let is_routine = is_suitable
             && self.nesting() == 0
-            && !self.runtime().stress.collect_always
+            && !self.runtime().stress.collects_often()
             && self.variant() == Variant::Fast
             && !self.is_metered();
         self.is_routine.set(is_routine);

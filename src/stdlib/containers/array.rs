@@ -8,6 +8,7 @@ use super::buffer::{self, Buffer, Value, block_size, heap_of, is_bytes, take_lis
 use crate::engine::{Engine, Outcome};
 use crate::runtime::{
     Callable, Class, Header, Holding, Holds, Hooks, Lifetime, Sequence, Stored, Tracer,
+    VALUES_PER_SHEDDING,
 };
 use crate::stdlib::registrar::{Out, Registrar};
 use crate::stdlib::{Raising, charge, fail, new_object, out_of_memory};
@@ -40,6 +41,7 @@ impl Array {
         holds: Holds::Arguments,
         trace: Some(Array::trace),
         clear: Some(Array::clear),
+        shed: Some(Array::shed),
         finalize: Some(Array::clear),
     };
 
@@ -47,11 +49,32 @@ impl Array {
         // SAFETY: the hook's argument is an array.
         let array = unsafe { &*array.cast::<Array>() };
         let element = array.element();
-        if !matches!(element.class.lifetime, Lifetime::Primitive(_)) {
-            // SAFETY: these elements exist.
-            (0..tracer.wanted_of(array.length() as usize) as _)
-                .for_each(|index| unsafe { element.trace(array.place(index), tracer) });
+        if element.can_refer() {
+            for index in tracer.wanted_of(array.length() as usize) {
+                // SAFETY: this element exists.
+                unsafe { element.trace(array.place(index as u32), tracer) };
+            }
         }
+    }
+
+    unsafe fn shed(array: *mut u8) -> bool {
+        // SAFETY: the hook's argument is an array.
+        let array = unsafe { &*array.cast::<Array>() };
+        let (element, length) = (array.element(), array.length());
+        let is_small = element.size as usize <= size_of::<Scratch>();
+        if element.holding == Holding::Plain || length <= VALUES_PER_SHEDDING || !is_small {
+            return false;
+        }
+        let mut scratch = Scratch::uninit();
+        for _ in 0..VALUES_PER_SHEDDING {
+            let Some(last) = array.length().checked_sub(1) else { break };
+            // SAFETY: the element exists, and the scratch has room for it.
+            unsafe {
+                array.move_out(last, 1, Some(scratch.as_mut_ptr().cast()));
+                element.drop_at(scratch.as_mut_ptr().cast());
+            }
+        }
+        true
     }
 
     unsafe fn clear(array: *mut u8) {
@@ -148,6 +171,7 @@ impl Array {
         let mut copy = Buffer::with_capacity(self.element(), 1)?;
         copy.push_copy(value)?;
         if index < self.length() {
+            let _hidden = self.header.hide();
             // SAFETY: both elements exist, in different blocks.
             unsafe {
                 std::ptr::swap_nonoverlapping(self.place(index), copy.data, self.bytes_of(1))
@@ -157,6 +181,7 @@ impl Array {
     }
 
     pub(super) fn take_buffer<'unit>(&self) -> Buffer<'unit> {
+        let _hidden = self.header.hide();
         let (length, capacity) = (self.length.take(), self.capacity.take());
         Buffer { element: self.element(), data: self.data.replace(null_mut()), length, capacity }
     }
@@ -167,6 +192,7 @@ impl Array {
         }
         let (size, heap) = (block_size(self.element(), capacity.into())?, heap_of(self.element()));
         charge(self.bytes_of(self.length()))?;
+        let _hidden = self.header.hide();
         // SAFETY: the block has that size, and elements can be moved.
         let data =
             unsafe { heap.reallocate(self.data(), self.bytes_of(self.capacity.get()), size) };
@@ -191,7 +217,8 @@ impl Array {
         } as u32)
     }
 
-    /// Makes a gap of `count` elements, which the caller fills before any script code runs.
+    /// Makes a gap of `count` elements. If they can refer to anything, the caller hides the array until
+    /// it has filled the gap.
     #[inline(always)]
     fn open(&self, index: u32, count: u32) -> Raising<*mut u8> {
         let Some(behind) = self.length().checked_sub(index) else { return out_of_bounds() };
@@ -211,6 +238,7 @@ impl Array {
 
     /// Moves the elements in.
     pub(super) fn splice(&self, index: u32, mut elements: Buffer) -> Raising {
+        let _hidden = self.header.hide();
         if self.capacity.get() == 0 && index == 0 {
             self.length.set(elements.length);
             self.capacity.set(elements.capacity);
@@ -227,6 +255,7 @@ impl Array {
 
     /// Appends a value type, which `construct` makes without running script code.
     pub fn push_value(&self, construct: impl FnOnce(*mut u8) -> Raising) -> Raising {
+        let _hidden = self.header.hide();
         let (element, gap) = (self.element(), self.open(self.length(), 1)?);
         let is_indirect = element.holding == Holding::Indirect;
         let room = if is_indirect { element.class.allocate_value() } else { gap };
@@ -263,7 +292,7 @@ impl Array {
                 (Lifetime::Primitive(_), 4) => insert_word::<u32>(self, index, value),
                 (Lifetime::Primitive(_), _) => insert_word::<u64>(self, index, value),
                 _ if element.ty.handle => {
-                    let object = value.object(element);
+                    let (object, _hidden) = (value.object(element), self.header.hide());
                     insert_word::<usize>(self, index, value).map(|()| element.class.retain(object))
                 }
                 _ => self.insert_object(index, value),
@@ -289,12 +318,12 @@ impl Array {
                 true => made.copy_from_nonoverlapping(value.address(), size),
                 false => buffer::construct_copy(element, made, value)?,
             }
-            let gap = self
-                .open(index.unwrap_or(self.length()), 1)
-                .inspect_err(|_| element.drop_at(made))?;
-            gap.copy_from_nonoverlapping(made, size);
+            let hidden = self.header.hide();
+            let gap = self.open(index.unwrap_or(self.length()), 1);
+            let inserted = gap.map(|gap| gap.copy_from_nonoverlapping(made, size));
+            drop(hidden);
+            inserted.inspect_err(|_| element.drop_at(made))
         }
-        Ok(())
     }
 
     pub fn insert_array(&self, index: u32, other: &Array) -> Raising {
@@ -314,7 +343,7 @@ impl Array {
 
     /// Moves elements that exist out to `to`, and closes the gap.
     unsafe fn move_out(&self, start: u32, count: u32, to: Option<*mut u8>) {
-        let behind = self.length() - start - count;
+        let (behind, _hidden) = (self.length() - start - count, self.header.hide());
         // SAFETY: the caller's promise; `to` has room for them.
         unsafe {
             to.into_iter().for_each(|to| {
@@ -372,6 +401,7 @@ impl Array {
             || self.element().ty.handle
         {
             charge(block_size(self.element(), extra.into())?)?;
+            let _hidden = self.header.hide();
             let gap = self.open(self.length(), extra)?;
             // SAFETY: the gap has that size.
             unsafe { gap.write_bytes(0, self.bytes_of(extra)) };
@@ -406,6 +436,7 @@ impl Array {
     pub fn reverse(&self) -> Raising {
         let (length, size) = (self.length(), self.bytes_of(1));
         self.charge_for(length)?;
+        let _hidden = self.header.hide();
         for index in 0..length / 2 {
             // SAFETY: these are two different elements.
             unsafe {

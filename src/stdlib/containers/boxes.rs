@@ -22,6 +22,7 @@ impl AnyBox {
         // SAFETY: the hook's argument is an `any`.
         trace: Some(|any, tracer| unsafe { &*any.cast::<AnyBox>() }.value.trace(tracer)),
         clear: Some(AnyBox::clear),
+        shed: None,
         finalize: Some(AnyBox::clear),
     };
 

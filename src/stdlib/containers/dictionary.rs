@@ -15,7 +15,9 @@ use super::buffer::{take_list_value, take_list_word};
 use super::variant::{Conversion, Number, Variant, typed};
 use crate::engine::{Engine, Outcome};
 use crate::native::AnyValue;
-use crate::runtime::{Class, ClassRef, Header, Heap, Holds, Hooks, Lifetime, Tracer};
+use crate::runtime::{
+    Class, ClassRef, Header, Heap, Holds, Hooks, Lifetime, Tracer, VALUES_PER_SHEDDING,
+};
 use crate::stdlib::registrar::{In, Lib, Out, Registrar};
 use crate::stdlib::text::{Bytes, Returned, Str, Text};
 use crate::stdlib::{Library, Raising, charge, fail, new_object, out_of_memory};
@@ -79,25 +81,52 @@ impl Dictionary {
         trace: Some(Dictionary::trace),
         // SAFETY: the hook's argument is a dictionary.
         clear: Some(|dictionary| unsafe { &*dictionary.cast::<Dictionary>() }.delete_all()),
+        shed: Some(Dictionary::shed),
         finalize: Some(Dictionary::finalize),
     };
 
     unsafe fn trace(dictionary: *mut u8, tracer: &mut Tracer) {
         // SAFETY: the hook's argument is a dictionary.
         let this = unsafe { &*dictionary.cast::<Dictionary>() };
-        let entries = &this.entries()[..tracer.wanted_of(this.entries().len())];
+        let entries = &this.entries()[tracer.wanted_of(this.entries().len())];
         entries.iter().filter_map(Cell::get).for_each(|entry| entry.value.trace(tracer));
+    }
+
+    unsafe fn shed(dictionary: *mut u8) -> bool {
+        // SAFETY: the hook's argument is a dictionary.
+        let this = unsafe { &*dictionary.cast::<Dictionary>() };
+        let is_dead = this.header.refs.get() == 0;
+        if (if is_dead { this.allocated.get() } else { this.length() }) <= VALUES_PER_SHEDDING {
+            return false;
+        }
+        for _ in 0..VALUES_PER_SHEDDING {
+            if !is_dead {
+                this.entry_at(this.length().wrapping_sub(1)).inspect(|last| this.remove(last));
+            } else if let Some(last) = this.entries().last().and_then(Cell::get) {
+                this.allocated.set(this.allocated.get() - 1);
+                // SAFETY: nothing looks for keys in a dead dictionary.
+                unsafe { this.free_entry(last) };
+            }
+        }
+        true
+    }
+
+    /// # Safety
+    /// Nothing uses the entry again.
+    unsafe fn free_entry(&self, entry: &Entry) {
+        entry.value.clear();
+        // SAFETY: the caller's promise.
+        unsafe {
+            Text::destruct(entry.key.get(), self.heap());
+            self.heap().free(std::ptr::from_ref(entry).cast_mut().cast(), size_of::<Entry>());
+        }
     }
 
     unsafe fn finalize(dictionary: *mut u8) {
         // SAFETY: the hook's argument is a dictionary, which nothing can reach any more.
         unsafe {
             let this = &*dictionary.cast::<Dictionary>();
-            for entry in this.entries().iter().filter_map(Cell::get) {
-                entry.value.clear();
-                Text::destruct(entry.key.get(), this.heap());
-                this.heap().free(std::ptr::from_ref(entry).cast_mut().cast(), size_of::<Entry>());
-            }
+            this.entries().iter().filter_map(Cell::get).for_each(|entry| this.free_entry(entry));
             if this.capacity.get() > 0 {
                 this.heap().free(this.table.get().cast(), table_size(this.capacity.get()));
             }
@@ -183,6 +212,7 @@ impl Dictionary {
         if let Some(entry) = self.entries().get(index as usize).and_then(Cell::get) {
             return Ok(entry);
         }
+        let _hidden = self.header.hide();
         if index == self.capacity.get() {
             self.grow()?;
         }
@@ -260,6 +290,7 @@ impl Dictionary {
             link.set(entry.next.take());
         }
         if let Some(last) = self.entry_at(self.length() - 1) {
+            let _hidden = self.header.hide();
             self.entries()[entry.index.get() as usize].set(Some(last));
             self.entries()[last.index.get() as usize].set(Some(entry));
             entry.index.swap(&last.index);

@@ -388,6 +388,7 @@ impl Array {
         if self.length() != length || snapshot.length != count {
             return fail("The array was resized while it was being sorted");
         }
+        let _hidden = self.header.hide();
         if element.holding == Holding::Indirect && !is_shareable(element) && count > 0 {
             // The objects themselves are put in order, not their copies, so references to them last.
             let size = count as usize * element.size as usize;

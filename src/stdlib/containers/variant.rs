@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use crate::engine::Engine;
 use crate::native::AnyValue;
-use crate::runtime::{ClassRef, Holds, Hooks, Lifetime, Tracer};
+use crate::runtime::{ClassRef, Holds, Hooks, Lifetime, SpinLock, Tracer, report_reference};
 use crate::stdlib::{Library, Raising};
 use crate::types::{Primitive, TypeFlags, public_id};
 use crate::vm;
@@ -130,13 +130,26 @@ struct Contents {
     /// 0 if it is empty.
     type_id: i32,
     /// The discriminant of the primitive in `bits`.
-    primitive: u32,
+    primitive: u16,
 }
 
 /// All zeros is the empty value.
 #[derive(Default)]
-#[repr(transparent)]
-pub struct Variant(Cell<Contents>);
+#[repr(C)]
+pub struct Variant {
+    contents: Cell<Contents>,
+    /// Held while an object comes or goes, and while a collector reads it.
+    lock: SpinLock<u8>,
+}
+
+const _: () = assert!(align_of::<Variant>() == 1 && size_of::<Variant>() <= 24);
+
+impl From<Contents> for Variant {
+    #[inline(always)]
+    fn from(contents: Contents) -> Variant {
+        Variant { contents: contents.into(), lock: SpinLock::default() }
+    }
+}
 
 impl Contents {
     fn object(self) -> Option<(*mut u8, ClassRef)> {
@@ -159,7 +172,7 @@ impl Contents {
             if let Some(ty) = library.primitive_of(type_id) {
                 let mut bits = 0u64;
                 Number::read(ty, address).write(ty, (&raw mut bits).cast());
-                return Ok(Contents { bits, class: None, type_id, primitive: ty as u32 });
+                return Ok(Contents { bits, class: None, type_id, primitive: ty as u16 });
             }
             let class = library.class_of(type_id).filter(|_| type_id > 0 && !address.is_null());
             let Some(class) = class else { return Ok(Contents::default()) };
@@ -206,20 +219,21 @@ impl Variant {
         trace: Some(|variant, tracer| unsafe { &*variant.cast::<Variant>() }.trace(tracer)),
         // SAFETY: as above.
         clear: Some(|variant| unsafe { &*variant.cast::<Variant>() }.clear()),
+        shed: None,
         finalize: None,
     };
 
     pub fn type_id(&self) -> i32 {
-        self.0.get().type_id
+        self.contents.get().type_id
     }
 
     /// The object or the handle, with its type.
     pub fn object(&self) -> Option<(*mut u8, ClassRef)> {
-        self.0.get().object()
+        self.contents.get().object()
     }
 
     pub fn number(&self) -> Option<Number> {
-        self.0.get().number()
+        self.contents.get().number()
     }
 
     /// What a `?&in` parameter would receive.
@@ -227,7 +241,7 @@ impl Variant {
         let type_id = self.type_id();
         let address = match self.object() {
             Some((object, _)) if type_id & public_id::HANDLE == 0 => object,
-            _ => self.0.as_ptr().cast(),
+            _ => self.contents.as_ptr().cast(),
         };
         AnyValue { address, type_id }
     }
@@ -235,7 +249,11 @@ impl Variant {
     /// The old value is released last, when the variant is whole again.
     #[inline]
     fn replace(&self, contents: Contents) {
-        if let Some((object, class)) = self.0.replace(contents).object() {
+        let has_object = contents.class.or(self.contents.get().class).is_some();
+        let lock = has_object.then(|| self.lock.lock());
+        let old = self.contents.replace(contents);
+        drop(lock);
+        if let Some((object, class)) = old.object() {
             // SAFETY: the variant owned the object, or a reference to it.
             unsafe { class.release(object) };
             class.refs.decrement();
@@ -249,30 +267,29 @@ impl Variant {
 
     #[inline]
     pub fn put(&self, value: Variant) {
-        self.replace(value.0.take());
+        self.replace(value.contents.take());
     }
 
     #[inline]
     pub fn of_integer(value: i64) -> Variant {
         let ty = Primitive::Int64;
-        Variant(
-            Contents { bits: value as u64, class: None, type_id: ty as i32, primitive: ty as u32 }
-                .into(),
-        )
+        Variant::from(Contents {
+            bits: value as u64,
+            class: None,
+            type_id: ty as i32,
+            primitive: ty as u16,
+        })
     }
 
     #[inline]
     pub fn of_real(value: f64) -> Variant {
         let ty = Primitive::Double;
-        Variant(
-            Contents {
-                bits: value.to_bits(),
-                class: None,
-                type_id: ty as i32,
-                primitive: ty as u32,
-            }
-            .into(),
-        )
+        Variant::from(Contents {
+            bits: value.to_bits(),
+            class: None,
+            type_id: ty as i32,
+            primitive: ty as u16,
+        })
     }
 
     /// A copy of an object or a primitive; a handle shares its object.
@@ -286,7 +303,7 @@ impl Variant {
             if library.dictionary_value.get() == Some(&value.type_id) {
                 return (*value.address.cast::<Variant>()).duplicate();
             }
-            Contents::copy_of(library, value).map(|contents| Variant(contents.into()))
+            Contents::copy_of(library, value).map(|contents| Variant::from(contents))
         }
     }
 
@@ -316,7 +333,7 @@ impl Variant {
             if object.is_null() {
                 return Variant::default();
             }
-            Variant(Contents::shared(object, class, type_id | public_id::HANDLE).into())
+            Variant::from(Contents::shared(object, class, type_id | public_id::HANDLE))
         }
     }
 
@@ -328,22 +345,21 @@ impl Variant {
                     && !class.flags.contains(TypeFlags::SCOPED) =>
             {
                 // SAFETY: the variant owns a reference.
-                Variant(unsafe { Contents::shared(object, class, self.type_id()) }.into())
+                Variant::from(unsafe { Contents::shared(object, class, self.type_id()) })
             }
             _ => Variant::default(),
         }
     }
 
     pub fn duplicate(&self) -> Raising<Variant> {
-        let Some((_, class)) = self.object() else { return Ok(Variant(self.0.get().into())) };
+        let Some((_, class)) = self.object() else { return Ok(Variant::from(self.contents.get())) };
         let library = Library::of(Engine::of(class.runtime()));
         let held = self.hold();
         if self.type_id() & public_id::HANDLE != 0 {
             return Ok(held);
         }
         // SAFETY: it describes this variant's own value.
-        unsafe { Contents::copy_of(library, self.as_any()) }
-            .map(|contents| Variant(contents.into()))
+        unsafe { Contents::copy_of(library, self.as_any()) }.map(|contents| Variant::from(contents))
     }
 
     /// Whether the value could be read as the target's type. A handle gets a reference of its own.
@@ -420,12 +436,13 @@ impl Variant {
             Some((value, class)) if class.lifetime == Lifetime::Value => unsafe {
                 class.forward_references(value)
             },
-            Some((object, class)) if !object.is_null() => class.runtime().collector.report(object),
+            Some((object, _)) if !object.is_null() => report_reference(object),
             _ => {}
         }
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {
+        let _stays = self.lock.lock();
         if let Some((object, class)) = self.object() {
             // SAFETY: the variant owns it.
             unsafe { tracer.object(&class, object) };

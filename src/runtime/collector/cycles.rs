@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Holds, Program};
+use crate::runtime::{Holds, Program};
 use crate::types::{Registry, Type, TypeFlags, TypeId, TypeKind, UnitId};
 
 /// A search that meets more types than this gives up, and says that there may be a cycle.
 const SEARCH_LIMIT: usize = 64;
 
 impl Program {
-    pub(super) fn can_be_in_cycle(&mut self, id: TypeId) -> bool {
+    pub(in crate::runtime) fn can_be_in_cycle(&mut self, id: TypeId) -> bool {
         let mut reached = Vec::new();
         let mut next = Some(id);
         let mut searched = 0;

@@ -1,0 +1,465 @@
+//! The cycle collector.
+//!
+//! It finds garbage by *trial deletion*: take a set of objects, and subtract from each one's count
+//! the references that come from inside the set. Whatever keeps a count is referred to from outside,
+//! and so is all that it reaches. The rest is garbage. That is sound for any set at all, and needs
+//! no roots. A [`Round`] does it in bounded steps, while scripts and the host go on, on any thread.
+//! No thread is ever stopped, so none has to come to a safe point.
+//!
+//! A round *claims* the pages that it examines, and so several can run side by side. A *young* one
+//! takes the pages that a thread has just filled, and that thread runs it at once: most cycles die
+//! young, and this scales with the threads. An *old* one takes all the rest, with the host's objects.
+//! It lies on a shelf between steps, and whoever allocates takes it down and works off a debt.
+//!
+//! Dead objects whose destruction was put off wait in a backlog, which the same steps work off.
+
+mod cycles;
+mod disposal;
+mod held;
+mod host_calls;
+mod pace;
+mod round;
+mod suspects;
+mod tracer;
+mod worker;
+
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicU32, AtomicUsize};
+use std::time::{Duration, Instant};
+
+use held::{HELD_OBJECT_BYTES, Held, HeldObjects};
+use pace::{Load, Pace, STEP_WORK};
+use round::{Purpose, Round, cost};
+use smallvec::SmallVec;
+pub use tracer::{Tracer, report_reference};
+use worker::Turn;
+pub use worker::Worker;
+
+use super::*;
+
+/// A young round that has not found its garbage by then leaves it to an old one.
+const YOUNG_WORK: usize = 12 * STEP_WORK;
+/// The work between two looks at the clock.
+const TIMED_WORK: usize = 1024;
+/// The host's new objects that make a safe point worth its while.
+const ARRIVALS_PER_LOOK: u32 = 64;
+/// A step under `Stress::collect_in_steps`.
+const TINY_WORK: usize = 3;
+
+pub type CycleCallback = fn(&Runtime, &Class, *mut u8);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Statistics {
+    /// The objects that could be part of a cycle.
+    pub tracked: usize,
+    pub destroyed: u64,
+    /// The objects that were found in garbage cycles.
+    pub detected: u64,
+    /// In the units of [`cost`].
+    pub work: u64,
+}
+
+/// How a request to collect ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// It has been through all objects.
+    Finished,
+    /// More steps remain, or another collection was in the way.
+    Unfinished,
+}
+
+#[derive(Default)]
+struct Shelf {
+    /// Old rounds. There is a second only if the first was stuck in a destructor.
+    rounds: Vec<Round>,
+    /// The thread that is working on one.
+    runner: Option<Twin<Worker>>,
+    pace: Pace,
+    statistics: Statistics,
+    on_cycle: Option<CycleCallback>,
+}
+
+#[derive(Default)]
+pub struct Collector {
+    /// The most objects that one release destroys, or 0 for all.
+    pub most_per_release: AtomicUsize,
+    /// How many threads want a full collection, which young rounds would get in the way of.
+    full_requests: AtomicU32,
+    /// The addresses of dead objects.
+    backlog: SpinLock<Vec<usize>>,
+    held: HeldObjects,
+    shelf: SpinLock<Shelf>,
+}
+
+impl Collector {
+    /// Sets what is told of each object in a garbage cycle, before the cycle is broken.
+    pub fn set_cycle_callback(&self, callback: Option<CycleCallback>) {
+        self.shelf.lock().on_cycle = callback;
+    }
+
+    fn cycle_callback(&self) -> Option<CycleCallback> {
+        self.shelf.lock().on_cycle
+    }
+
+    pub(super) fn held_objects(&self) -> Vec<(ClassRef, usize)> {
+        self.held.by_class()
+    }
+
+    /// Takes an object whose count has dropped to zero, to destroy it in a later step.
+    pub(super) fn put_off(&self, object: *mut Header) {
+        self.backlog.lock().push(object as usize);
+    }
+
+    fn has_backlog(&self) -> bool {
+        !self.backlog.lock().is_empty()
+    }
+
+    fn count(&self, work: usize, destroyed: usize, detected: usize) {
+        let statistics = &mut self.shelf.lock().statistics;
+        statistics.work += work as u64;
+        statistics.destroyed += destroyed as u64;
+        statistics.detected += detected as u64;
+    }
+}
+
+/// The right to work on the old rounds, which one thread has at a time.
+struct Runner<'a> {
+    runtime: &'a Runtime,
+    turn: &'a Turn<'a>,
+    round: Option<Round>,
+}
+
+impl<'a> Runner<'a> {
+    fn take(runtime: &'a Runtime, turn: &'a Turn<'a>, waits: bool) -> Option<Runner<'a>> {
+        loop {
+            let mut shelf = runtime.collector.shelf.lock();
+            let Some(other) = shelf.runner.filter(|other| other.is_at_work()) else {
+                // SAFETY: an arena lives as long as the runtime.
+                shelf.runner = Some(unsafe { Twin::new(&turn.0.worker) });
+                return Some(Runner { runtime, turn, round: shelf.rounds.pop() });
+            };
+            drop(shelf);
+            waits.then(|| other.await_progress())?;
+            turn.note_progress();
+        }
+    }
+
+    fn begin_round(&mut self) {
+        let (runtime, collector) = (self.runtime, &self.runtime.collector);
+        let objects = runtime.heap.collectable_cells() + 4 * collector.held.count();
+        let least_work = objects.saturating_mul(cost::LIVE_OBJECT as usize);
+        collector.shelf.lock().pace.begin_round(runtime.load(), least_work);
+        self.round = Some(Round::of_all(runtime, Purpose::Old));
+    }
+
+    /// Gives up the round under way, unless it has found garbage.
+    fn abandon_search(&mut self) {
+        if let Some(round) = self.round.take_if(|round| round.is_searching()) {
+            round.abandon();
+            self.runtime.collector.shelf.lock().pace.abandon_round();
+        }
+    }
+
+    /// Works on the backlog, and then on the round if there is one. Returns how many objects died or
+    /// had their destructors run, if that ended the round.
+    fn advance(&mut self, work: usize) -> Option<usize> {
+        let (runtime, collector) = (self.runtime, &self.runtime.collector);
+        let weight_of_own = || {
+            let held = collector.held.count() * HELD_OBJECT_BYTES;
+            self.turn.0.balance().wrapping_add_unsigned(held)
+        };
+        let before = weight_of_own();
+        let mut done = runtime.work_off_backlog(self.turn, work);
+        if let Some(round) = self.round.as_mut().filter(|_| done < work) {
+            done += round.advance(self.turn, if work == usize::MAX { work } else { work - done });
+        }
+        let freed = before.wrapping_sub(weight_of_own()).max(0) as usize;
+        let ended = self.round.take_if(|round| round.is_done()).map(|round| round.disposal);
+        let (died, alone) = ended.as_ref().map_or((0, 0), |it| (it.died, it.alone));
+        collector.count(done, died, died.saturating_sub(alone));
+        let (load, pace) = (runtime.load(), &mut collector.shelf.lock().pace);
+        pace.note_step(load, done, freed);
+        ended.inspect(|_| pace.end_round(load)).map(|it| it.died + it.destructed)
+    }
+
+    /// Ends the rounds that have found garbage, and gives up the others.
+    fn clear_shelf(&mut self) {
+        while self.round.is_some() {
+            self.abandon_search();
+            self.advance(usize::MAX);
+            self.round = self.runtime.collector.shelf.lock().rounds.pop();
+        }
+    }
+
+    fn collect_fully(&mut self) {
+        let (runtime, turn) = (self.runtime, self.turn);
+        runtime.collector.full_requests.fetch_add(1, SeqCst);
+        self.clear_shelf();
+        // Freeing garbage can leave more: what it held through objects that are not examined, and
+        // what its destructors made. Destructors that make garbage for ever must not hold us here.
+        for _ in 0..=100 {
+            for other in runtime.heap.other_workers(&turn.0.worker) {
+                while other.is_in_young_round() && other.is_at_work() {
+                    other.await_progress();
+                    turn.note_progress();
+                }
+            }
+            runtime.work_off_backlog(turn, usize::MAX);
+            self.begin_round();
+            if self.advance(usize::MAX) == Some(0) && !runtime.collector.has_backlog() {
+                break;
+            }
+        }
+        runtime.collector.full_requests.fetch_sub(1, SeqCst);
+        runtime.collector.shelf.lock().pace.reset(runtime.load());
+    }
+}
+
+impl Drop for Runner<'_> {
+    fn drop(&mut self) {
+        let mut shelf = self.runtime.collector.shelf.lock();
+        shelf.rounds.extend(self.round.take());
+        shelf.runner.take_if(|runner| std::ptr::eq(runner.get(), &self.turn.0.worker));
+    }
+}
+
+impl Runtime {
+    /// Frees all garbage cycles, then the units that only they kept alive, and spare memory.
+    pub fn collect_all(&self) -> Progress {
+        let _budget = self.share_budget();
+        let turn = Turn::take(self.heap.arena());
+        let runner = turn.as_ref().and_then(|turn| Runner::take(self, turn, true));
+        let progress = runner.map(|mut runner| runner.collect_fully());
+        drop(turn);
+        self.sweep();
+        self.collector.held.trim();
+        self.heap.trim();
+        progress.map_or(Progress::Unfinished, |()| Progress::Finished)
+    }
+
+    /// Does a bounded amount of work.
+    pub fn collect_step(&self) -> Progress {
+        self.collect_while(STEP_WORK, || false)
+    }
+
+    /// Works until the time is up or a round ends.
+    pub fn collect_for(&self, time: Duration) -> Progress {
+        let start = Instant::now();
+        self.collect_while(TIMED_WORK, || start.elapsed() < time)
+    }
+
+    fn collect_while(&self, work: usize, goes_on: impl Fn() -> bool) -> Progress {
+        let _budget = self.share_budget();
+        let Some(turn) = Turn::take(self.heap.arena()) else { return Progress::Unfinished };
+        let Some(mut runner) = Runner::take(self, &turn, false) else {
+            return Progress::Unfinished;
+        };
+        let mut has_ended_round = false;
+        loop {
+            if runner.round.is_none() && !has_ended_round && !self.collector.has_backlog() {
+                runner.begin_round();
+            }
+            self.release_unused_arrivals(&turn, work / 4);
+            has_ended_round |= runner.advance(work).is_some();
+            if has_ended_round && !self.collector.has_backlog() {
+                return Progress::Finished;
+            }
+            if !goes_on() {
+                return Progress::Unfinished;
+            }
+        }
+    }
+
+    fn load(&self) -> Load {
+        Load {
+            weight: self.heap.reserved() + self.collector.held.count() * HELD_OBJECT_BYTES,
+            limit: self.heap.limit().map_or(usize::MAX, |limit| {
+                limit.saturating_add(self.collector.held.count() * HELD_OBJECT_BYTES)
+            }),
+            threads: self.heap.arenas().count(),
+        }
+    }
+
+    /// Does the automatic collection that is due. The caller can bear destructors running.
+    /// It fails if the thread was let past the memory limit, and the garbage has not made up for it.
+    #[inline(always)]
+    pub fn collect_if_due(&self, arena: &Arena) -> Result<(), OutOfMemory> {
+        if arena.worker.is_due.get() { self.collect_automatically(arena) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn collect_automatically(&self, arena: &Arena) -> Result<(), OutOfMemory> {
+        arena.worker.note_safe_point();
+        let had_leeway = arena.worker.has_leeway.get();
+        let turn = Turn::take(arena).filter(|_| self.settings.auto_collect.load(Relaxed));
+        if let Some(turn) = &turn {
+            let _budget = self.share_budget();
+            if had_leeway || self.stress.collect_always {
+                Runner::take(self, turn, had_leeway).as_mut().map(Runner::collect_fully);
+            } else {
+                self.collect_young(turn);
+                self.release_unused_arrivals(turn, usize::MAX);
+                self.keep_pace(turn);
+            }
+        }
+        arena.worker.has_leeway.set(false);
+        if had_leeway && self.heap.limit().is_some_and(|limit| self.heap.used() > limit) {
+            return Err(OutOfMemory);
+        }
+        Ok(())
+    }
+
+    fn collect_young(&self, turn: &Turn) {
+        let worker = &turn.0.worker;
+        if !worker.is_young_round_due() && !self.stress.collect_in_steps {
+            return;
+        }
+        worker.is_in_young_round.store(true, SeqCst);
+        if self.collector.full_requests.load(SeqCst) == 0 {
+            let mut round = Round::of_pages(self, &worker.take_nursery());
+            let (objects, mut work) = (round.suspects.count, round.cells);
+            while !round.is_done() && (work < YOUNG_WORK || !round.is_searching()) {
+                work += round.advance(turn, YOUNG_WORK);
+            }
+            let died = round.disposal.died;
+            round.abandon();
+            worker.note_young_round(died > objects / 8);
+            self.collector.count(work, died, died);
+        }
+        worker.is_in_young_round.store(false, SeqCst);
+    }
+
+    /// Starts an old round if one is due, and pays the debts of growth.
+    fn keep_pace(&self, turn: &Turn) {
+        let (collector, load) = (&self.collector, self.load());
+        let has_backlog = collector.has_backlog();
+        let mut shelf = collector.shelf.lock();
+        let has_round = !shelf.rounds.is_empty() || shelf.runner.is_some_and(|it| it.is_at_work());
+        shelf.pace.observe(load, has_round || has_backlog);
+        let pace = &shelf.pace;
+        let is_outlived = has_round && pace.has_outlived_search(load);
+        let waits = pace.is_urgent(load) || has_round && pace.is_far_behind(load);
+        let is_idle = pace.work_due() == 0 && (has_round || !pace.is_round_due(load));
+        drop(shelf);
+        if is_idle && !is_outlived && !waits && !self.stress.collect_in_steps {
+            return;
+        }
+        let Some(mut runner) = Runner::take(self, turn, waits) else { return };
+        let pace = |ask: fn(&Pace, Load) -> bool| ask(&collector.shelf.lock().pace, self.load());
+        if pace(Pace::is_urgent) {
+            return runner.collect_fully();
+        }
+        if pace(Pace::has_outlived_search) {
+            runner.abandon_search();
+        }
+        if runner.round.is_none() && (pace(Pace::is_round_due) || self.stress.collect_in_steps) {
+            runner.begin_round();
+        }
+        let work = collector.shelf.lock().pace.work_due();
+        runner.advance(if self.stress.collect_in_steps { TINY_WORK } else { work });
+        let has_debt = collector.shelf.lock().pace.work_due() > 0;
+        turn.0.worker.is_due.set(has_debt || self.stress.collect_in_steps);
+    }
+
+    /// Destroys dead objects for about so much work. Returns how much it did.
+    fn work_off_backlog(&self, turn: &Turn, work: usize) -> usize {
+        let (worker, next) = (&turn.0.worker, || self.collector.backlog.lock().pop());
+        let ration =
+            if work == usize::MAX { Worker::NO_RATION } else { work / cost::DESTROY as usize + 1 };
+        let outer = worker.ration.replace(Some(ration));
+        while let Some(object) = (worker.ration.get() != Some(0)).then(next).flatten() {
+            // SAFETY: its count dropped to zero, and it has left the backlog.
+            unsafe { Header::destroy(object as *mut Header) };
+            turn.note_progress();
+        }
+        (ration - worker.ration.replace(outer).unwrap_or(0)) * cost::DESTROY as usize
+    }
+
+    /// Lets go of the host's new objects that nothing else refers to, which needs no round.
+    fn release_unused_arrivals(&self, turn: &Turn, work: usize) {
+        const COST: usize = (cost::HOST_CALL + cost::DESTROY) as usize;
+        let (table, mut claimed) = (&self.collector.held, SmallVec::<[Held; 64]>::new());
+        let count = if table.count() == 0 { 0 } else { table.recent_count().min(work / COST) };
+        let mut released = 0;
+        for start in (0..count).step_by(claimed.inline_size()) {
+            table.claim_recent(claimed.inline_size().min(count - start), &mut claimed);
+            for held in claimed.drain(..) {
+                // SAFETY: it is claimed.
+                unsafe {
+                    if held.references() == 1 {
+                        table.release(held);
+                        released += 1;
+                    } else {
+                        table.end_claim(held);
+                    }
+                }
+            }
+            turn.note_progress();
+        }
+        if count > 0 {
+            self.collector.count(count * COST, released, 0);
+        }
+    }
+
+    /// Whether a collection would free something. A script's allocation is about to fail, and no
+    /// destructor may run in the middle of that.
+    pub(super) fn has_garbage(&self, arena: &Arena) -> bool {
+        let is_wanted =
+            self.settings.auto_collect.load(Relaxed) && (self.services.is_running)(self);
+        let Some(turn) = Turn::take(arena).filter(|_| is_wanted) else { return false };
+        let mut others = self.heap.other_workers(&arena.worker);
+        if self.collector.has_backlog() || others.any(Worker::is_at_work) {
+            return true;
+        }
+        let Some(mut runner) = Runner::take(self, &turn, false) else { return true };
+        runner.abandon_search();
+        if runner.round.is_some() {
+            return true;
+        }
+        let mut probe = Round::of_all(self, Purpose::Probe);
+        let work = probe.advance(&turn, usize::MAX);
+        let has_garbage = !probe.is_done();
+        probe.abandon();
+        (self.services.request_poll)(work / cost::LIVE_OBJECT as usize);
+        has_garbage
+    }
+
+    /// Takes a reference to one of the host's collectable objects. Returns its sequence number.
+    ///
+    /// # Safety
+    /// `object` is a live object of `class`, which has the collector's behaviours.
+    pub unsafe fn hold_for_collector(&self, object: *mut u8, class: &Class) -> u32 {
+        // SAFETY: the caller's promise.
+        let sequence = unsafe { self.collector.held.add(object, class) };
+        if sequence.is_multiple_of(ARRIVALS_PER_LOOK) || self.stress.collects_often() {
+            self.heap.arena().worker.is_due.set(true);
+        }
+        sequence
+    }
+
+    pub fn collector_statistics(&self) -> Statistics {
+        let program = self.lock();
+        let classes = program.classes.values().copied().chain([self.delegate_class()]);
+        let collectable = classes.filter(|class| class.is_known_collectable());
+        let managed: usize = collectable.map(|class| class.live_objects()).sum();
+        Statistics { tracked: managed + self.collector.held.count(), ..self.collector_counts() }
+    }
+
+    /// As `collector_statistics`, without `tracked`.
+    pub fn collector_counts(&self) -> Statistics {
+        self.collector.shelf.lock().statistics
+    }
+
+    /// One of the objects that could be part of a cycle, with its class and sequence number.
+    pub fn tracked_object(&self, index: usize) -> Option<(*mut u8, ClassRef, u32)> {
+        let Some(mut ahead) = index.checked_sub(self.collector.held.count()) else {
+            return self.collector.held.nth(index);
+        };
+        self.heap.find_in_collectable_cells(|cell| {
+            // SAFETY: it is a cell.
+            let class = unsafe { Header::class_in_cell(cell) }?;
+            ahead = ahead.wrapping_sub(1);
+            (ahead == usize::MAX).then_some((cell, class, index as u32))
+        })
+    }
+}

@@ -1,0 +1,300 @@
+//! One thread's part of a heap, so that making and freeing a small block needs no lock.
+//!
+//! An arena has free cells of each size, and *credit*: bytes that the heap already counts as used.
+//! A freed cell joins the arena of the thread that frees it. Both go back to the heap in bulk.
+
+use std::cell::{Cell, UnsafeCell};
+use std::ptr::null_mut;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize};
+
+use super::pages::{Link, PageRef, Run};
+use super::{Heap, LISTS, PAGE_BYTES, Pool};
+use crate::runtime::{SpinLock, Twin, Worker};
+
+const RUNS_PER_LOCK: usize = 64;
+
+/// How many objects of one class a thread has made and freed. Only it writes them.
+#[derive(Default)]
+pub struct Tally {
+    made: AtomicUsize,
+    freed: AtomicUsize,
+}
+
+impl Tally {
+    #[inline(always)]
+    pub fn count_made(&self) {
+        self.made.store(self.made.load(Relaxed).wrapping_add(1), Release);
+    }
+
+    /// The class may be freed as soon as this is done.
+    #[inline(always)]
+    pub fn count_freed(&self) {
+        self.freed.store(self.freed.load(Relaxed).wrapping_add(1), Release);
+    }
+}
+
+/// Its `Cell`s belong to the thread that owns it.
+#[repr(C, align(64))]
+pub struct Arena {
+    /// Others only read it. It is negative after an overdraft.
+    credit: AtomicIsize,
+    most_credit: Cell<isize>,
+    /// Only the owner replaces it, under `tally_lock`.
+    tallies: UnsafeCell<Box<[Tally]>>,
+    pub worker: Worker,
+    free: [Cell<Link>; LISTS],
+    /// The credit that it has got, less what it has given back.
+    drawn: Cell<isize>,
+    /// Estimates of the bytes that have come into `free` by being freed, and from the store.
+    surplus: Cell<usize>,
+    refilled: Cell<usize>,
+    heap: Twin<Heap>,
+    tally_lock: SpinLock<()>,
+    /// See `Thread::life`.
+    pub(super) owner: SpinLock<Arc<AtomicBool>>,
+    pub(super) next: *const Arena,
+}
+
+impl Arena {
+    pub(super) fn new(heap: &Heap, owner: Arc<AtomicBool>, next: *const Arena) -> Arena {
+        Arena {
+            credit: 0.into(),
+            most_credit: 0.into(),
+            tallies: UnsafeCell::default(),
+            worker: Worker::default(),
+            free: [const { Cell::new(Link::END) }; LISTS],
+            drawn: 0.into(),
+            surplus: 0.into(),
+            refilled: 0.into(),
+            // SAFETY: the heap owns its arenas.
+            heap: unsafe { Twin::new(heap) },
+            tally_lock: SpinLock::default(),
+            owner: SpinLock::new(owner),
+            next,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn credit(&self) -> isize {
+        self.credit.load(Relaxed)
+    }
+
+    /// The bytes that this thread has allocated, less those that it has freed.
+    pub fn balance(&self) -> isize {
+        self.drawn.get().wrapping_sub(self.credit())
+    }
+
+    /// Takes a free cell if that needs no call.
+    #[inline(always)]
+    pub fn take_at_once(&self, pool: Pool) -> Option<*mut u8> {
+        let list = self.free.get(pool.list())?;
+        let (first, credit) = (list.get(), self.credit().wrapping_sub_unsigned(pool.bytes));
+        if first == Link::END || credit < 0 {
+            return None;
+        }
+        // SAFETY: it is not the end.
+        list.set(unsafe { first.next() });
+        self.credit.store(credit, Relaxed);
+        Some(first.cell())
+    }
+
+    /// Uninitialised memory, or null if the limit or the allocator refuses.
+    #[inline(always)]
+    pub fn take(&self, pool: Pool) -> *mut u8 {
+        self.take_at_once(pool).unwrap_or_else(|| self.take_slowly(pool))
+    }
+
+    #[inline(never)]
+    fn take_slowly(&self, pool: Pool) -> *mut u8 {
+        if !self.charge(pool.bytes) {
+            return null_mut();
+        }
+        let block = match self.free.get(pool.list()) {
+            None => self.heap.allocate_unpooled(pool),
+            Some(list) if list.get() == Link::END && !self.refill(pool) => null_mut(),
+            // SAFETY: it is not the end.
+            Some(list) => list.replace(unsafe { list.get().next() }).cell(),
+        };
+        if block.is_null() {
+            self.refund(pool.bytes);
+        }
+        block
+    }
+
+    fn refill(&self, pool: Pool) -> bool {
+        // Cells of one size pile up if they are freed while others are taken.
+        self.refilled.set(self.refilled.get() + PAGE_BYTES);
+        if self.refilled.get() > 2 * self.heap.most_spare_cell_bytes() {
+            self.return_cells();
+        }
+        let again = || {
+            self.return_cells();
+            self.heap.take_cells(pool)
+        };
+        let Some(cells) = self.heap.take_cells(pool).or_else(again) else { return false };
+        if pool.is_collectable {
+            // SAFETY: the cell has just left the store.
+            self.worker.add_to_nursery(unsafe { PageRef::of(cells.cell(), pool) });
+        }
+        self.free[pool.list()].set(cells);
+        true
+    }
+
+    /// # Safety
+    /// `block` came from `take` with this pool, in any arena of the heap.
+    #[inline(always)]
+    pub unsafe fn give_back(&self, block: *mut u8, pool: Pool) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match self.free.get(pool.list()) {
+                Some(list) => list.set(list.get().behind(block)),
+                None => self.heap.free_unpooled(block, pool),
+            }
+        }
+        self.refund(pool.bytes);
+    }
+
+    /// Counts memory. False, and not counted, if it passes the limit.
+    #[inline(always)]
+    pub(super) fn charge(&self, bytes: usize) -> bool {
+        let credit = self.credit().saturating_sub_unsigned(bytes);
+        if credit < 0 {
+            return self.draw(credit.unsigned_abs(), true);
+        }
+        self.credit.store(credit, Relaxed);
+        true
+    }
+
+    /// Pays what the credit lacks for a charge, and gets new credit.
+    #[inline(never)]
+    fn draw(&self, lacking: usize, may_probe: bool) -> bool {
+        let grant = self.heap.grant();
+        let reserve = || self.heap.reserve(lacking, grant, self.worker.has_leeway.get());
+        let Some(extra) =
+            reserve().or_else(|| (may_probe && self.get_leeway(lacking)).then(reserve)?)
+        else {
+            return false;
+        };
+        let drawn = lacking + extra;
+        self.credit.store(extra as isize, Relaxed);
+        self.most_credit.set(2 * grant as isize);
+        self.drawn.set(self.drawn.get().wrapping_add_unsigned(drawn));
+        self.surplus.set(self.surplus.get().saturating_sub(drawn));
+        if self.worker.note_growth(drawn, self.heap.room()) {
+            self.heap.runtime.get().inspect(|runtime| (runtime.services.request_poll)(0));
+        }
+        true
+    }
+
+    /// Garbage cannot be destroyed in the middle of an allocation. So if there is some, the thread
+    /// may pass the limit until its next safe point, which then comes at once.
+    #[cold]
+    fn get_leeway(&self, lacking: usize) -> bool {
+        let could_fit = self.heap.limit().is_some_and(|limit| lacking <= limit);
+        let has_garbage = || self.heap.runtime.get().is_some_and(|it| it.has_garbage(self));
+        let gets_it = could_fit && !self.worker.has_leeway.get() && has_garbage();
+        self.worker.has_leeway.set(gets_it || self.worker.has_leeway.get());
+        gets_it
+    }
+
+    pub(super) fn overdraw(&self, bytes: usize) {
+        let credit = self.credit().saturating_sub_unsigned(bytes);
+        if credit >= 0 || !self.draw(credit.unsigned_abs(), false) {
+            self.credit.store(credit, Relaxed);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn refund(&self, bytes: usize) {
+        let credit = self.credit().wrapping_add_unsigned(bytes);
+        self.credit.store(credit, Relaxed);
+        if credit > self.most_credit.get() {
+            self.settle();
+        }
+    }
+
+    #[inline(never)]
+    fn settle(&self) {
+        let grant = self.heap.grant();
+        self.most_credit.set(2 * grant as isize);
+        self.surplus.set(self.surplus.get() + self.return_credit(grant));
+        if self.surplus.get() > self.heap.most_spare_cell_bytes() {
+            self.return_cells();
+        }
+    }
+
+    /// Returns how much it gave back.
+    pub(super) fn return_credit(&self, kept: usize) -> usize {
+        let returned = usize::try_from(self.credit()).unwrap_or(0).saturating_sub(kept);
+        self.credit.store(self.credit() - returned as isize, Relaxed);
+        self.drawn.set(self.drawn.get().wrapping_sub_unsigned(returned));
+        self.heap.shared.reserved.fetch_sub(returned, Relaxed);
+        self.worker.note_shrinking(returned);
+        returned
+    }
+
+    /// Hands all free cells to the store, which frees the pages that are then empty.
+    pub(super) fn return_cells(&self) {
+        self.surplus.set(0);
+        self.refilled.set(0);
+        let mut runs = smallvec::SmallVec::<[Run; RUNS_PER_LOCK]>::new();
+        for list in &self.free {
+            while list.get() != Link::END {
+                runs.push(take_run(list));
+                if runs.len() == RUNS_PER_LOCK {
+                    // SAFETY: the cells have left their list.
+                    unsafe { self.heap.return_runs(runs.drain(..)) };
+                }
+            }
+        }
+        // SAFETY: as above.
+        unsafe { self.heap.return_runs(runs.drain(..)) };
+    }
+
+    #[inline(always)]
+    pub fn tally_at_once(&self, index: u32) -> Option<&Tally> {
+        // SAFETY: only this thread replaces the table, in `add_tallies`.
+        unsafe { &*self.tallies.get() }.get(index as usize)
+    }
+
+    /// Good until the next call.
+    #[inline(always)]
+    pub fn tally(&self, index: u32) -> &Tally {
+        self.tally_at_once(index).unwrap_or_else(|| self.add_tallies(index as usize))
+    }
+
+    #[cold]
+    fn add_tallies(&self, index: usize) -> &Tally {
+        let _no_reader = self.tally_lock.lock();
+        // SAFETY: other threads read it under the lock, and this one has no tally in hand.
+        let tallies = unsafe { &mut *self.tallies.get() };
+        let mut grown = std::mem::take(tallies).into_vec();
+        grown.resize_with((index + 1).next_power_of_two().max(64), Tally::default);
+        *tallies = grown.into();
+        &tallies[index]
+    }
+
+    /// How many it has made and freed. Any thread may ask.
+    pub(super) fn read_tally(&self, index: u32) -> (usize, usize) {
+        let _stays = self.tally_lock.lock();
+        let tally = self.tally_at_once(index);
+        tally.map_or((0, 0), |tally| (tally.made.load(Acquire), tally.freed.load(Acquire)))
+    }
+}
+
+/// The cells at the front of a list that lie in one page. The list is not empty.
+fn take_run(list: &Cell<Link>) -> Run {
+    let page_of = |link: Link| link.cell() as usize / PAGE_BYTES;
+    let mut run = Run { first: list.get(), last: list.get(), cells: 1 };
+    loop {
+        // SAFETY: it is a cell of the list.
+        let next = unsafe { run.last.next() };
+        if page_of(next) != page_of(run.first) {
+            list.set(next);
+            return run;
+        }
+        (run.last, run.cells) = (next, run.cells + 1);
+    }
+}
