@@ -1049,6 +1049,19 @@ asILockableSharedBool *asEngine_GetWeakRefFlagOfScriptObject(const asIScriptEngi
 // Returns 0 when a round is complete, and else 1.
 int asEngine_GarbageCollect(asIScriptEngine *engine, uint32_t flags, uint32_t iterations);
 
+// Collects for about so long, as a game may in each frame. The automatic steps have that much less
+// to do. Returns 0 when a round is complete, which ends the call early, and else 1.
+int asEngine_GarbageCollectFor(asIScriptEngine *engine, uint32_t microseconds);
+
+// Has one release destroy only about so many objects, and leave the rest of a large structure to the
+// collector's steps. With 0, the default, everything dies at once.
+int asEngine_SetDestructionLimit(asIScriptEngine *engine,
+                                 uint32_t objects);
+
+// All the work that the collector has done, in units that each take about 10 ns. With one thread it
+// is the same on every run.
+uint64_t asEngine_GetGCWork(const asIScriptEngine *engine);
+
 // The objects that could be in a cycle, those that the collector has destroyed, and those that it
 // found in cycles. It has no generations, so the last two are 0.
 void asEngine_GetGCStatistics(const asIScriptEngine *engine,

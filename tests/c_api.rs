@@ -33,6 +33,7 @@ programs! {
     system: "system.c",
     table: "table.c",
     threads: "threads.c",
+    collector: "collector.c",
     interpreter: "interpreter.c",
     references: "references.c",
     add_ons: "addons.cpp",

@@ -4,7 +4,7 @@ mod native;
 
 use std::path::Path;
 
-use native::{compile, root, run};
+use native::{compile, root, run, run_stressed};
 
 #[test]
 fn limits() {
@@ -19,6 +19,14 @@ fn budgets() {
 #[test]
 fn memory() {
     run(&compile(&root().join("c_tests/memory.c"), &[]), &[]);
+}
+
+#[test]
+fn threads_collect_beside_each_other() {
+    let program = compile(&root().join("c_tests/collector_threads.cpp"), &[]);
+    for stress in ["", "gc", "gc-steps"] {
+        run_stressed(&program, &[], stress);
+    }
 }
 
 #[test]

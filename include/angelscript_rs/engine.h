@@ -280,6 +280,11 @@ public:
     // Additions to the original's interface
     int SetMemoryLimit(size_t bytes) { return call()->asEngine_SetMemoryLimit(self(), bytes); }
     size_t GetMemoryUsed() const { return api().asEngine_GetMemoryUsed(self()); }
+    int GarbageCollectFor(asUINT microseconds) {
+        return call()->asEngine_GarbageCollectFor(self(), microseconds);
+    }
+    asQWORD GetGCWork() const { return api().asEngine_GetGCWork(self()); }
+    int SetDestructionLimit(asUINT objects) { return call()->asEngine_SetDestructionLimit(self(), objects); }
     int SetBudget(const asSBudget *budget) { return call()->asEngine_SetBudget(self(), budget); }
     int SetMessageStyle(asEMessageStyle style) { return call()->asEngine_SetMessageStyle(self(), style); }
 

@@ -525,6 +525,9 @@ struct asSApi {
     void (*asNativeCallThrew)(void);
     void (*asBuilder_FollowSdk)(asIBuilder *);
     const void *(*asDictionary_GetHostKey)(const asIDictionary *, const char *, size_t, const asSHostString *);
+    int (*asEngine_GarbageCollectFor)(asIScriptEngine *, uint32_t);
+    int (*asEngine_SetDestructionLimit)(asIScriptEngine *, uint32_t);
+    uint64_t (*asEngine_GetGCWork)(const asIScriptEngine *);
 };
 
 #if defined(__cplusplus) && defined(AS_USE_NAMESPACE)

@@ -524,4 +524,7 @@ pub const FUNCTIONS: &[*const ()] = &[
     asNativeCallThrew as _,
     asBuilder_FollowSdk as _,
     asDictionary_GetHostKey as _,
+    asEngine_GarbageCollectFor as _,
+    asEngine_SetDestructionLimit as _,
+    asEngine_GetGCWork as _,
 ];

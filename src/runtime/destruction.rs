@@ -113,13 +113,18 @@ impl Header {
     }
 }
 
-/// The object and its members are of the arena's heap.
 unsafe fn destroy_at(object: *mut Header, depth: u32, arena: &Arena) {
     // SAFETY: the object is dead but whole, and its class describes its fields.
     unsafe {
         let class = (*object).class.get();
         let shape = class.known_shape();
-        if !shape.is_plain || depth == PLAIN_DEPTH || (*object).has(Header::HAS_SIDE_DATA) {
+        // A host may have passed it from one engine to another.
+        let is_foreign = !arena.is_of(&class.runtime().heap);
+        if !shape.is_plain
+            || depth == PLAIN_DEPTH
+            || (*object).has(Header::HAS_SIDE_DATA)
+            || is_foreign
+        {
             return destroy_nested(object);
         }
         for offset in &shape.managed_offsets {

@@ -65,6 +65,8 @@ pub struct Program {
     /// How many tallies its classes have had, and those that are free again.
     tallies: u32,
     pub(super) spare_tallies: Vec<u32>,
+    /// Classes of freed units, which a collector on another thread may still have been reading.
+    pub(super) doomed: Vec<Dying>,
     /// Twins whose declarations were removed while the engine lives on.
     pub(super) retired: Vec<Dying>,
 }

@@ -165,10 +165,11 @@ impl Runtime {
         let mut twins = Vec::new();
         let mut program = self.lock();
         units.iter().for_each(|unit| program.take_unit(*unit, &mut twins));
-        drop(program);
-        if !twins.is_empty() {
-            self.heap.wait_for_readers();
+        twins.append(&mut program.doomed);
+        if !twins.is_empty() && self.heap.has_readers() {
+            program.doomed.extend(twins.extract_if(.., |it| matches!(it, Dying::Class(_))));
         }
+        drop(program);
         // SAFETY: nothing refers to the units.
         twins.into_iter().for_each(|twin| unsafe { free(twin) });
         !units.is_empty()
@@ -271,6 +272,6 @@ unsafe fn free(twin: Dying) {
 impl Drop for Program {
     fn drop(&mut self) {
         // SAFETY: the runtime is going, and with it all that could refer to a twin.
-        self.all_twins().into_iter().for_each(|twin| unsafe { free(twin) });
+        self.all_twins().iter().chain(&self.doomed).for_each(|twin| unsafe { free(*twin) });
     }
 }

@@ -18,7 +18,7 @@ pub struct Thread {
     /// How many destructions are nested.
     pub(super) destructions: Cell<u32>,
     /// Stands in for its `Life` once that is gone.
-    afterlife: Cell<*const AtomicBool>,
+    afterlife: Cell<Option<&'static Arc<AtomicBool>>>,
 }
 
 /// Saves the call that finds a thread-local, until the process starts a second thread.
@@ -58,7 +58,7 @@ impl Thread {
                     context: Cell::new(ptr::null()),
                     executions: Cell::new(0),
                     destructions: Cell::new(0),
-                    afterlife: Cell::new(ptr::null()),
+                    afterlife: Cell::new(None),
                 }
             };
         }
@@ -75,14 +75,10 @@ impl Thread {
         thread_local!(static LIFE: Life = Life(Arc::new(true.into())));
         // A game's static destructors release objects after the thread-locals are gone.
         LIFE.try_with(|life| life.0.clone()).unwrap_or_else(|_| {
-            if self.afterlife.get().is_null() {
-                self.afterlife.set(Arc::into_raw(Arc::new(true.into())));
-            }
-            // SAFETY: it came from `into_raw`, and that reference is never dropped.
-            unsafe {
-                Arc::increment_strong_count(self.afterlife.get());
-                Arc::from_raw(self.afterlife.get())
-            }
+            let life =
+                self.afterlife.get().unwrap_or_else(|| Box::leak(Box::new(Arc::new(true.into()))));
+            self.afterlife.set(Some(life));
+            life.clone()
         })
     }
 }

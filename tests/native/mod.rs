@@ -71,6 +71,11 @@ pub fn link_flags() -> Vec<String> {
 
 /// Runs it in an empty folder of its own, and then once more under valgrind, if that is installed.
 pub fn run(program: &Path, arguments: &[&Path]) -> String {
+    run_stressed(program, arguments, "")
+}
+
+/// As `run`, with these switches of `ASRS_STRESS`.
+pub fn run_stressed(program: &Path, arguments: &[&Path], stress: &str) -> String {
     let run = |command: &mut Command| {
         let name = program.with_extension("folder");
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name.file_name().unwrap());
@@ -78,7 +83,7 @@ pub fn run(program: &Path, arguments: &[&Path]) -> String {
         std::fs::create_dir(&folder).unwrap();
         output_of(command.args(arguments).current_dir(folder))
     };
-    let output = run(&mut Command::new(program));
+    let output = run(Command::new(program).env("ASRS_STRESS", stress));
     if is_installed("valgrind") {
         let checks = [
             "-q",
@@ -89,7 +94,7 @@ pub fn run(program: &Path, arguments: &[&Path]) -> String {
             "--fair-sched=yes",
         ];
         assert_eq!(
-            run(Command::new("valgrind").args(checks).arg(program).env("ASRS_STRESS", "no-pools")),
+            run(Command::new("valgrind").args(checks).arg(program).env("ASRS_STRESS", format!("no-pools,{stress}"))),
             output
         );
     }

@@ -203,6 +203,7 @@ impl Round {
     /// That can run destructors, so it must wait until the round is not reading.
     pub(super) fn release_revived(&mut self) {
         while let Some(suspect) = self.disposal.revived.pop() {
+            self.was_interrupted = true;
             if let Suspect::Managed(_, object) = suspect {
                 // SAFETY: `hold` took this reference.
                 unsafe { Header::release(object) };

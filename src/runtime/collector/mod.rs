@@ -88,6 +88,7 @@ pub struct Collector {
     /// The addresses of dead objects.
     backlog: SpinLock<Vec<usize>>,
     held: HeldObjects,
+    host_readers: host_calls::HostReaders,
     shelf: SpinLock<Shelf>,
 }
 
@@ -290,23 +291,33 @@ impl Runtime {
     #[inline(never)]
     fn collect_automatically(&self, arena: &Arena) -> Result<(), OutOfMemory> {
         arena.worker.note_safe_point();
-        let had_leeway = arena.worker.has_leeway.get();
-        let turn = Turn::take(arena).filter(|_| self.settings.auto_collect.load(Relaxed));
-        if let Some(turn) = &turn {
-            let _budget = self.share_budget();
-            if had_leeway || self.stress.collect_always {
-                Runner::take(self, turn, had_leeway).as_mut().map(Runner::collect_fully);
-            } else {
-                self.collect_young(turn);
-                self.release_unused_arrivals(turn, usize::MAX);
-                self.keep_pace(turn);
-            }
+        let Some(turn) = Turn::take(arena) else { return Ok(()) };
+        let _budget = self.share_budget();
+        if arena.worker.has_leeway.get() {
+            return self.make_up_for_leeway(&turn);
         }
-        arena.worker.has_leeway.set(false);
-        if had_leeway && self.heap.limit().is_some_and(|limit| self.heap.used() > limit) {
-            return Err(OutOfMemory);
+        if !self.settings.auto_collect.load(Relaxed) {
+            return Ok(());
+        }
+        if self.stress.collect_always {
+            Runner::take(self, &turn, false).as_mut().map(Runner::collect_fully);
+        } else {
+            self.collect_young(&turn);
+            self.release_unused_arrivals(&turn, usize::MAX);
+            self.keep_pace(&turn);
         }
         Ok(())
+    }
+
+    fn make_up_for_leeway(&self, turn: &Turn) -> Result<(), OutOfMemory> {
+        // Other threads may make more garbage meanwhile.
+        let attempts = if self.heap.is_shared() { 4 } else { 1 };
+        let fits = (0..attempts).any(|_| {
+            Runner::take(self, turn, true).as_mut().map(Runner::collect_fully);
+            self.heap.limit().is_none_or(|limit| self.heap.used() <= limit)
+        });
+        turn.0.worker.has_leeway.set(false);
+        fits.then_some(()).ok_or(OutOfMemory)
     }
 
     fn collect_young(&self, turn: &Turn) {
@@ -338,17 +349,14 @@ impl Runtime {
         shelf.pace.observe(load, has_round || has_backlog);
         let pace = &shelf.pace;
         let is_outlived = has_round && pace.has_outlived_search(load);
-        let waits = pace.is_urgent(load) || has_round && pace.is_far_behind(load);
+        let waits = has_round && pace.is_far_behind(load);
         let is_idle = pace.work_due() == 0 && (has_round || !pace.is_round_due(load));
         drop(shelf);
-        if is_idle && !is_outlived && !waits && !self.stress.collect_in_steps {
+        if is_idle && !is_outlived && !self.stress.collect_in_steps {
             return;
         }
         let Some(mut runner) = Runner::take(self, turn, waits) else { return };
         let pace = |ask: fn(&Pace, Load) -> bool| ask(&collector.shelf.lock().pace, self.load());
-        if pace(Pace::is_urgent) {
-            return runner.collect_fully();
-        }
         if pace(Pace::has_outlived_search) {
             runner.abandon_search();
         }

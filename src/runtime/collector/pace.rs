@@ -1,13 +1,13 @@
 //! When a round over all objects starts, and how much of it each new byte pays for.
 //!
 //! A round starts when the heap has grown by 45% over the live data, and should end before it has
-//! grown by another 20%. Under a memory limit both shrink, to leave half of the room free.
+//! grown by another 20%. Near a memory limit both shrink, so that it is seldom reached.
 
 /// The least growth that starts a round, for each thread. With several it is more than a young
 /// round leaves, so that they do not keep taking turns at an old one.
 const LEAST_GROWTH: usize = 64 * 1024;
 const LEAST_GROWTH_WITH_THREADS: usize = 512 * 1024;
-/// The most work at one safe point, unless debts keep coming in faster.
+/// The work at one safe point, unless debts keep coming in faster.
 pub(super) const STEP_WORK: usize = 24 * 1024;
 
 /// What the pace depends on. The weight is the heap's, with the host's objects.
@@ -32,8 +32,9 @@ pub(super) struct Pace {
     /// The work that each new byte owes.
     rate: f64,
     debt: usize,
-    /// How often the work of a step has doubled.
-    urgency: u32,
+    /// What the last growth owed, as far as there was a debt before it. It is paid at once, whereas
+    /// a single large allocation is paid for over many steps.
+    overdue: usize,
     has_searched_since_shrinking: bool,
     /// How often in a row the heap has grown, been searched in vain, and shrunk by itself.
     swings: u32,
@@ -41,7 +42,7 @@ pub(super) struct Pace {
 
 impl Pace {
     fn room(&self, load: Load) -> usize {
-        load.limit.saturating_sub(self.live)
+        load.limit.saturating_sub(self.live).max(load.limit / 8)
     }
 
     pub fn is_round_due(&self, load: Load) -> bool {
@@ -51,14 +52,10 @@ impl Pace {
         load.weight > self.live.saturating_add(growth)
     }
 
-    /// Whether the limit is so near that a round must end now.
-    pub fn is_urgent(&self, load: Load) -> bool {
-        load.weight > self.live.saturating_add(self.room(load) / 2)
-    }
-
     /// Whether a thread that cannot help should wait for the one that is collecting.
     pub fn is_far_behind(&self, load: Load) -> bool {
         let slack = (self.start_weight / 4).max(load.threads * LEAST_GROWTH_WITH_THREADS);
+        let slack = slack.min(self.room(load) / 4);
         load.weight > self.start_weight.saturating_add(slack)
     }
 
@@ -69,7 +66,7 @@ impl Pace {
 
     pub fn begin_round(&mut self, load: Load, least_work: usize) {
         let expected = (self.work_per_weight * load.weight as f64).max(least_work as f64);
-        let allowance = (self.live / 5).min(self.room(load) / 4).max(1);
+        let allowance = (load.weight / 7).min(self.room(load) / 4).max(1);
         // A large container has few cells, and much to read.
         self.rate = (expected / allowance as f64).max(1.0);
         (self.start_weight, self.freed, self.work) = (load.weight, 0, 0);
@@ -108,16 +105,11 @@ impl Pace {
         self.last_weight = load.weight;
         if has_work {
             let owed = (growth as f64 * self.rate.max(1.0)) as usize;
-            let was_behind = self.debt > 0 && owed > self.most_per_step();
-            self.urgency = if was_behind {
-                (self.urgency + 1).min(16)
-            } else {
-                self.urgency.saturating_sub(1)
-            };
+            self.overdue = owed.min(self.debt);
             self.debt = self.debt.saturating_add(owed);
             return;
         }
-        (self.debt, self.urgency) = (0, 0);
+        (self.debt, self.overdue) = (0, 0);
         if load.weight < self.live - self.live / 4 {
             self.swings += u32::from(std::mem::take(&mut self.has_searched_since_shrinking));
             // A script that keeps building and dropping a structure should not pay for it each time.
@@ -127,11 +119,7 @@ impl Pace {
         }
     }
 
-    fn most_per_step(&self) -> usize {
-        STEP_WORK << self.urgency
-    }
-
     pub fn work_due(&self) -> usize {
-        self.debt.min(self.most_per_step())
+        self.debt.min(STEP_WORK.max(self.overdue))
     }
 }

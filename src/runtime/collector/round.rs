@@ -82,7 +82,7 @@ pub(super) struct Round {
     /// This trial has cleared somebody.
     is_guess: bool,
     /// Other code may have run since this trial began.
-    was_interrupted: bool,
+    pub was_interrupted: bool,
     /// What the suspects' weak references go by.
     verdict: Option<Verdict>,
     pub disposal: super::disposal::Disposal,
@@ -388,7 +388,7 @@ impl Round {
     }
 
     fn subtract(&mut self, turn: &Turn) {
-        let tracer = &mut Tracer::of_collector(&self.runtime.get().heap, &turn.0.worker);
+        let tracer = &mut Tracer::of_collector(self.runtime.get(), &turn.0.worker);
         let subtract = |round: &mut Round, target| round.suspects.subtract_reference(target);
         let has_seen_all = self.for_suspects(|round, member, _| {
             round.budget -= cost::TRACE;
@@ -404,7 +404,7 @@ impl Round {
     }
 
     fn check(&mut self, turn: &Turn) {
-        let tracer = &mut Tracer::of_collector(&self.runtime.get().heap, &turn.0.worker);
+        let tracer = &mut Tracer::of_collector(self.runtime.get(), &turn.0.worker);
         let has_seen_all = self.spread(tracer)
             && self.for_suspects(|round, member, suspect| {
                 round.budget -= cost::LOOK;

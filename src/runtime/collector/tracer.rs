@@ -8,10 +8,10 @@
 use std::cell::Cell;
 use std::ops::Range;
 use std::ptr::null_mut;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
+use std::sync::atomic::{AtomicUsize, fence};
 
-use super::host_calls::HostCalls;
+use super::host_calls::FrozenCalls;
 use crate::runtime::*;
 use crate::types::{Behaviour, TypeFlags};
 
@@ -36,17 +36,23 @@ pub struct Tracer<'a> {
 }
 
 struct Reader<'a> {
-    heap: &'a Heap,
+    runtime: &'a Runtime,
     worker: &'a Worker,
-    frozen_calls: Option<HostCalls<'a>>,
-    _classes_stay: SpinGuard<'a, ()>,
+    frozen_calls: Option<FrozenCalls<'a>>,
+}
+
+impl Drop for Reader<'_> {
+    fn drop(&mut self) {
+        self.worker.is_reading.store(false, Release);
+    }
 }
 
 impl<'a> Tracer<'a> {
     /// Other threads may have to wait while it lives.
-    pub(super) fn of_collector(heap: &'a Heap, worker: &'a Worker) -> Tracer<'a> {
-        let _classes_stay = worker.reading.lock();
-        let reader = Reader { heap, worker, frozen_calls: None, _classes_stay };
+    pub(super) fn of_collector(runtime: &'a Runtime, worker: &'a Worker) -> Tracer<'a> {
+        worker.is_reading.store(true, Relaxed);
+        fence(SeqCst);
+        let reader = Reader { runtime, worker, frozen_calls: None };
         Tracer { reader: Some(reader), ..Tracer::of_host() }
     }
 
@@ -158,8 +164,8 @@ impl<'a> Tracer<'a> {
     }
 
     fn is_being_changed(&mut self, object: *mut u8) -> bool {
-        self.reader.as_mut().is_some_and(|Reader { heap, worker, frozen_calls, .. }| {
-            frozen_calls.get_or_insert_with(|| HostCalls::freeze(heap, worker)).may_change(object)
+        self.reader.as_mut().is_some_and(|Reader { runtime, worker, frozen_calls }| {
+            frozen_calls.get_or_insert_with(|| FrozenCalls::new(runtime, worker)).may_change(object)
         })
     }
 }

@@ -3,9 +3,10 @@
 use std::cell::{Cell, RefCell};
 use std::ptr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::atomic::{AtomicBool, AtomicU32, fence};
 use std::time::Duration;
 
+use super::host_calls::HostCalls;
 use crate::runtime::{Arena, Header, Heap, PAGE_BYTES, PageRef, SpinLock, wait_until};
 
 /// The most pages that one young round examines.
@@ -40,10 +41,9 @@ pub struct Worker {
     /// The progress at which another thread stopped waiting for this one.
     given_up_at: AtomicU32,
     pub(super) is_in_young_round: AtomicBool,
-    /// Held while it reads objects that others may free, so that their classes stay.
-    pub(super) reading: SpinLock<()>,
-    /// See [`host_calls`](super::host_calls).
-    pub(super) host_objects_in_use: SpinLock<Vec<usize>>,
+    /// It is reading objects that others may free, so their classes must stay.
+    pub(super) is_reading: AtomicBool,
+    pub(super) host_calls: HostCalls,
     /// See `note_loose_object`.
     pub(super) loose_objects: SpinLock<Vec<usize>>,
 }
@@ -79,9 +79,10 @@ impl Heap {
         self.arenas().map(|arena| &arena.worker).filter(move |worker| !ptr::eq(*worker, own))
     }
 
-    /// Returns once no thread can be reading an object that had been freed before the call.
-    pub(in crate::runtime) fn wait_for_readers(&self) {
-        self.other_workers(&self.arena().worker).for_each(|worker| drop(worker.reading.lock()));
+    /// Whether a collector could still be reading an object that was freed before the call.
+    pub(in crate::runtime) fn has_readers(&self) -> bool {
+        fence(SeqCst);
+        self.arenas().any(|arena| arena.worker.is_reading.load(Acquire))
     }
 }
 

@@ -81,6 +81,11 @@ impl Arena {
         self.credit.load(Relaxed)
     }
 
+    #[inline(always)]
+    pub fn is_of(&self, heap: &Heap) -> bool {
+        std::ptr::eq(self.heap.get(), heap)
+    }
+
     /// The bytes that this thread has allocated, less those that it has freed.
     pub fn balance(&self) -> isize {
         self.drawn.get().wrapping_sub(self.credit())

@@ -370,7 +370,7 @@ impl Heap {
         }
     }
 
-    /// Gives all that it can back to the allocator. What other living threads keep stays.
+    /// Gives nearly all spare memory back to the allocator. What other living threads keep stays.
     pub fn trim(&self) {
         let (own, life) = (self.arena(), Thread::current().life());
         own.return_cells();
@@ -379,7 +379,7 @@ impl Heap {
             arena.return_cells();
             *arena.owner.lock() = Arc::default();
         }
-        self.free_spare_chunks(self.store(), 0);
+        self.free_spare_chunks(self.store(), SPARE_CELL_BYTES);
     }
 
     // ---- For the collector ----

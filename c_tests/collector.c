@@ -1,0 +1,216 @@
+/* The collector's promises, by counts of its work and of objects: short steps, bounded garbage,
+   memory that goes back, and a limit that only live data reaches. */
+#include "check.h"
+
+/* Valgrind's run has the pools off, and is much slower. */
+static bool hasPools;
+static int scale;
+/* Twice the work of one step. */
+enum { SHORT_WORK = 50000 };
+
+static size_t heldFromAllocator;
+
+static void *allocate(size_t size) {
+    size_t *block = (size_t *)malloc(size + 16);
+    heldFromAllocator += *block = size;
+    return (char *)block + 16;
+}
+
+static void release(void *memory) {
+    size_t *block = (size_t *)((char *)memory - 16);
+    heldFromAllocator -= *block;
+    free(block);
+}
+
+static int dead;
+
+static void startWith(const char *script) {
+    start();
+    OK(asEngine_RegisterGlobalProperty(engine, "int dead", &dead));
+    OK(asEngine_RegisterGlobalProperty(engine, "const int scale", &scale));
+    build(script);
+    dead = 0;
+}
+
+static void run(const char *name) { CHECK(call(function(name)) == asEXECUTION_FINISHED); }
+
+static uint32_t tracked(void) {
+    uint32_t count;
+    asEngine_GetGCStatistics(engine, &count, NULL, NULL, NULL, NULL);
+    return count;
+}
+
+/* Returns the number of steps that a round took. */
+static int stepThroughRound(void) {
+    for (int steps = 1;; steps++) {
+        const uint64_t work = asEngine_GetGCWork(engine);
+        const int deadBefore = dead, goesOn = asEngine_GarbageCollect(engine, asGC_ONE_STEP, 1);
+        CHECK(asEngine_GetGCWork(engine) - work < SHORT_WORK && dead - deadBefore < SHORT_WORK / 8);
+        if (!goesOn) return steps;
+    }
+}
+
+static void aSceneKeepsItsFramesShortAndItsGarbageSmall(void) {
+    startWith("class Node { Node@ parent; array<Node@> children; }"
+              "Node root; uint seed;"
+              "Node@ make(Node@ parent, int children) {"
+              "    Node node; @node.parent = parent;"
+              "    for (int i = 0; i < children; i++) node.children.insertLast(make(node, 0));"
+              "    return node; }"
+              "void fill() { for (int i = 0; i < scale / 5; i++) root.children.insertLast(make(root, 4)); }"
+              "void frame() { for (int i = 0; i < 4; i++) {"
+              "    seed = seed * 1664525 + 1013904223;"
+              "    @root.children[(seed >> 8) % (scale / 5)] = make(root, 4); } }");
+    run("fill");
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    const size_t live = asEngine_GetMemoryUsed(engine);
+    for (int frame = 0; frame < scale / 8; frame++) {
+        const uint64_t work = asEngine_GetGCWork(engine);
+        run("frame");
+        /* A young round comes on top of a step. */
+        CHECK(asEngine_GetGCWork(engine) - work < 4 * SHORT_WORK);
+        CHECK(!hasPools || asEngine_GetMemoryUsed(engine) < live / 4 * 7);
+    }
+    finish();
+}
+
+static void largeGarbageGoesInShortSteps(const char *shape, int destructed) {
+    startWith("class Node { Node@ next; array<Node@>@ many; dictionary@ named; Leaf@ leaf; ~Node() { dead++; } }"
+              "class Leaf { array<Twig> twigs(scale); } class Twig { ~Twig() { dead++; } }"
+              "Node@ kept = Node();"
+              "Node@ chain(Node@ to) { for (int i = 1; i < scale; i++) { Node n; @n.next = to; @to = n; } return to; }"
+              "void ring() { Node last; @last.next = chain(last); }"
+              "void star() { Node hub; @hub.many = array<Node@>();"
+              "    for (int i = 1; i < scale; i++) { Node n; @n.next = hub; hub.many.insertLast(n); } }"
+              "void names() { Node hub; @hub.named = dictionary();"
+              "    for (int i = 1; i < scale; i++) { Node n; @n.next = hub; hub.named.set('' + i, @n); } }"
+              "void owner() { Node n; @n.next = n; @n.leaf = Leaf(); }"
+              "void tail() { @kept = chain(kept); Node n; @n.next = kept; @n.many = array<Node@> = {n}; }");
+    OK(asEngine_SetEngineProperty(engine, asEP_AUTO_GARBAGE_COLLECT, 0));
+    run(shape);
+    CHECK(dead == 0 && stepThroughRound() > 1 && dead == destructed);
+    finish();
+}
+
+/* Between any two steps the script moves the only reference to a live cycle somewhere else. */
+static void whatMovesBetweenStepsSurvives(void) {
+    startWith("class Node { Node@ self, next; ~Node() { dead++; } }"
+              "array<Node@> all; dictionary named; weakref<Node> weak; Node@ held; int turn;"
+              "void fill() { for (int i = 0; i < scale; i++) { Node n; @n.self = n; all.insertLast(n); } }"
+              "void move() { switch (turn++ % 5) {"
+              "    case 0: all.reverse(); break;"
+              "    case 1: all.insertLast(all[0]); all.removeAt(0); break;"
+              "    case 2: named.set('n', @all[scale - 1]); all.removeLast(); break;"
+              "    case 3: all.insertAt(0, cast<Node>(named['n'])); named.deleteAll(); break;"
+              "    case 4: @all[1].next = all[scale / 2]; @all[scale / 2] = all[1].next; } }"
+              "void verify() { for (uint i = 0; i < all.length(); i++) expect(all[i].self is all[i]); }"
+              "void lose() { Node n; @n.self = n; @weak = n; }"
+              "void upgrade() { @held = weak.get(); }"
+              "void settle() { expect(held is null ? dead == 1 : dead == 0 && held.self is held); @held = null; }");
+    run("fill");
+    for (int step = 0; step < 200; step++) {
+        run("move");
+        OK(asEngine_GarbageCollect(engine, asGC_ONE_STEP, 1));
+    }
+    run("verify");
+    CHECK(dead == 0);
+
+    /* A weak reference gives a whole object or none, at whichever step it is asked. */
+    for (int asked = 0, steps = 1; asked < steps; asked += 1 + steps / 12) {
+        OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+        dead = 0;
+        run("lose");
+        for (steps = 0; asEngine_GarbageCollect(engine, asGC_ONE_STEP, 1); steps++)
+            if (steps == asked) run("upgrade");
+        run("settle");
+    }
+    finish();
+}
+
+static void aFrameCanGiveTheCollectorTime(void) {
+    startWith("class Node { Node@ next; ~Node() { dead++; } }"
+              "void ring() { Node first; Node@ to = first;"
+              "    for (int i = 1; i < scale; i++) { Node n; @n.next = to; @to = n; } @first.next = to; }");
+    OK(asEngine_SetEngineProperty(engine, asEP_AUTO_GARBAGE_COLLECT, 0));
+    run("ring");
+    CHECK(asEngine_GarbageCollectFor(engine, 0) == 1 && asEngine_GetGCWork(engine) > 0);
+    CHECK(asEngine_GetGCWork(engine) < SHORT_WORK / 10 && dead == 0);
+    CHECK(asEngine_GarbageCollectFor(engine, 1000000000) == 0 && dead == scale);
+    CHECK(asEngine_GarbageCollectFor(NULL, 1) < 0);
+    finish();
+}
+
+static void aDropCanBeSpread(const char *shape) {
+    startWith("class Node { Node@ next; ~Node() { dead++; } }"
+              "void chain() { Node@ to; for (int i = 0; i < scale; i++) { Node n; @n.next = to; @to = n; } }"
+              "void list() { array<Node> all(scale); }"
+              "void names() { dictionary all; for (int i = 0; i < scale; i++) all.set('' + i, @Node()); }"
+              "void few() { int before = dead; { array<Node> all(10); } expect(dead == before + 10); }");
+    run(shape);
+    CHECK(dead == scale);
+    dead = 0;
+    OK(asEngine_SetEngineProperty(engine, asEP_AUTO_GARBAGE_COLLECT, 0));
+    OK(asEngine_SetDestructionLimit(engine, 100));
+    run(shape);
+    CHECK(dead > 0 && dead <= 100);
+    run("few");
+    CHECK(stepThroughRound() > 1 && dead == scale + 10 && tracked() == 0);
+
+    /* Without the host's steps, allocation pays for the rest. A shutdown leaves nothing. */
+    OK(asEngine_SetEngineProperty(engine, asEP_AUTO_GARBAGE_COLLECT, 1));
+    dead = 0;
+    for (int round = 0; round < 4; round++) run(shape);
+    CHECK(dead >= scale);
+    finish();
+    CHECK(dead == 4 * scale);
+}
+
+static void emptyPagesGoBack(void) {
+    OK(asSetGlobalMemoryFunctions(allocate, release));
+    startWith("class Node { Node@ next; double x, y, z; }"
+              "void spike() { array<Node> all(10 * scale); }");
+    const size_t before = heldFromAllocator;
+    run("spike");
+    CHECK(heldFromAllocator < before + (10 << 20));
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    CHECK(heldFromAllocator < before + (1 << 20));
+    finish();
+    OK(asResetGlobalMemoryFunctions());
+    CHECK(heldFromAllocator == 0);
+}
+
+static void onlyLiveDataReachesTheLimit(void) {
+    startWith("class Node { Node@ self; array<uint8> bytes; Node(uint size) { @self = this; bytes.resize(size); } }"
+              "class Large { Large@ self; double a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t; }"
+              "void churn(uint size, int count) { for (int i = 0; i < count; i++) Node(size); }"
+              "void all() { churn(700000, 20); churn(40000, 300); churn(10, scale);"
+              "    for (int i = 0; i < scale; i++) { Large large; @large.self = large; } }"
+              "void keep() { Node a(700000), b(700000); }");
+    OK(asEngine_SetMemoryLimit(engine, 1 << 20));
+    run("all");
+    CHECK(call(function("keep")) == asEXECUTION_EXCEPTION);
+    SAME(asContext_GetExceptionString(context), "Out of memory");
+    run("all");
+    CHECK(asEngine_GetMemoryUsed(engine) <= 1 << 20);
+    finish();
+}
+
+int main(void) {
+    const char *stress = getenv("ASRS_STRESS");
+    hasPools = !stress || !strstr(stress, "no-pools");
+    scale = hasPools ? 100000 : 5000;
+    aSceneKeepsItsFramesShortAndItsGarbageSmall();
+    largeGarbageGoesInShortSteps("ring", scale);
+    largeGarbageGoesInShortSteps("star", scale);
+    largeGarbageGoesInShortSteps("names", scale);
+    largeGarbageGoesInShortSteps("owner", scale + 1);
+    largeGarbageGoesInShortSteps("tail", 1);
+    whatMovesBetweenStepsSurvives();
+    aFrameCanGiveTheCollectorTime();
+    aDropCanBeSpread("chain");
+    aDropCanBeSpread("list");
+    aDropCanBeSpread("names");
+    emptyPagesGoBack();
+    onlyLiveDataReachesTheLimit();
+    return 0;
+}
