@@ -17,7 +17,9 @@ from statistics import geometric_mean
 BENCHES = Path(__file__).resolve().parent
 ROOT = BENCHES.parent
 ORIGINAL_HEADERS = Path("/usr/include/angelscript")
-SUITES = ("programs", "game", "boundary", "scaling")
+SUITES = ("programs", "game", "boundary", "collector", "scaling")
+SHAPES = ("scene_tree", "ring", "random_graph", "delegates", "dictionaries")
+USES_OUR_ADDITIONS = {"collector_frames"}
 SCALED = {"lines": 50_000, "functions": 20_000, "objects": 500_000, "contexts": 20_000}
 
 Times = dict[str, float]  # seconds, by runner
@@ -37,6 +39,8 @@ def build(profile: str) -> Path:
     headers = list((ROOT / "include").rglob("*.h"))
     for source in (BENCHES / "hosts").glob("*.cpp"):
         for name, flags in libraries.items():
+            if name != "ours" and source.stem in USES_OUR_ADDITIONS:
+                continue
             host = target / f"{source.stem}_{name}"
             inputs = [source, *headers] if name == "ours" else [source]
             if not host.exists() or any(i.stat().st_mtime > host.stat().st_mtime for i in inputs):
@@ -125,14 +129,27 @@ def compare_boundary(target: Path, runs: int) -> None:
         print_row(row, ours, original, f"{times['original'] / max(times['ours'], 0.01):.1f}×")
 
 
-def time_collector_steps(target: Path) -> None:
+def rows_of(command: list[str]) -> list[list[str]]:
+    output = subprocess.run(command, capture_output=True, check=True, text=True, timeout=300)
+    return [line.split("\t") for line in output.stdout.splitlines()]
+
+
+def measure_collector(target: Path, runs: int) -> None:
     print()
-    print_row("shape of a million live objects", "mean step", "longest step")
-    print_row("---", "---:", "---:")
-    host = target / "collector_steps_ours"
-    output = subprocess.run([host], capture_output=True, check=True, text=True, timeout=300)
-    for line in output.stdout.splitlines():
-        print_row(*line.split("\t"))
+    print_row("shape", "live data", "peak memory over it", "mean frame", "longest frame")
+    print_row("---", "---:", "---:", "---:", "---:")
+    for shape in SHAPES:
+        command = [str(target / "collector_frames_ours"), shape, "100000"]
+        results = [rows_of(command)[0] for _ in range(runs)]
+        live, peak, mean, longest = (min(column, key=float) for column in zip(*results, strict=True))
+        print_row(shape, f"{live} MB", f"{peak}×", f"{mean} ms", f"{longest} ms")
+    print()
+    print_row("million objects a second", "one thread", "two threads", "ratio")
+    print_row("---", "---:", "---:", "---:")
+    tables = [rows_of([str(target / "threads_ours")]) for _ in range(runs)]
+    for rows in zip(*tables, strict=True):
+        one, two = (max(float(row[column]) for row in rows) for column in (1, 2))
+        print_row(rows[0][0], f"{one:.1f}", f"{two:.1f}", f"{two / one:.2f}×")
 
 
 def measure_scaling(target: Path, runs: int) -> None:
@@ -182,7 +199,8 @@ def main() -> None:
     for suite in args.suite or SUITES:
         if suite == "boundary":
             compare_boundary(target, args.runs)
-            time_collector_steps(target)
+        elif suite == "collector":
+            measure_collector(target, args.runs)
         elif suite == "scaling":
             measure_scaling(target, args.runs)
         else:

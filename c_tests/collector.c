@@ -6,7 +6,7 @@
 static bool hasPools;
 static int scale;
 /* Twice the work of one step. */
-enum { SHORT_WORK = 50000 };
+enum { SHORT_WORK = 16 * 1024 };
 
 static size_t heldFromAllocator;
 
@@ -44,8 +44,10 @@ static uint32_t tracked(void) {
 static int stepThroughRound(void) {
     for (int steps = 1;; steps++) {
         const uint64_t work = asEngine_GetGCWork(engine);
+        const bool hasMany = tracked() > 4096;
         const int deadBefore = dead, goesOn = asEngine_GarbageCollect(engine, asGC_ONE_STEP, 1);
-        CHECK(asEngine_GetGCWork(engine) - work < SHORT_WORK && dead - deadBefore < SHORT_WORK / 8);
+        const int most = hasMany ? SHORT_WORK : 6 * SHORT_WORK;
+        CHECK(asEngine_GetGCWork(engine) - work < (uint64_t)most && dead - deadBefore < most / 8);
         if (!goesOn) return steps;
     }
 }
@@ -134,7 +136,7 @@ static void aFrameCanGiveTheCollectorTime(void) {
     OK(asEngine_SetEngineProperty(engine, asEP_AUTO_GARBAGE_COLLECT, 0));
     run("ring");
     CHECK(asEngine_GarbageCollectFor(engine, 0) == 1 && asEngine_GetGCWork(engine) > 0);
-    CHECK(asEngine_GetGCWork(engine) < SHORT_WORK / 10 && dead == 0);
+    CHECK(asEngine_GetGCWork(engine) < SHORT_WORK / 2 && dead == 0);
     CHECK(asEngine_GarbageCollectFor(engine, 1000000000) == 0 && dead == scale);
     CHECK(asEngine_GarbageCollectFor(NULL, 1) < 0);
     finish();

@@ -220,7 +220,10 @@ void rebuild() {
     const char *const script = "class Own { Own@ self; array<Own@> all; } Own kept;"
                                "void run() { Own own; own.all.insertLast(own); @kept.self = kept;"
                                "             for (int i = 0; i < 9; i++) @own.self = Own(); }";
-    call(build("rebuilt", script)->GetFunctionByName("run"));
+    // An old module's globals wait until no other thread runs a script, so these pile up.
+    static int turn;
+    turn++;
+    if (turn % (1 + turn / 20) == 0) call(build("rebuilt", script)->GetFunctionByName("run"));
     engine->GarbageCollect(asGC_ONE_STEP);
 }
 

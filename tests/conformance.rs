@@ -126,6 +126,11 @@ fn with_the_collector_at_every_allocation() {
 }
 
 #[test]
+fn with_a_collection_always_under_way() {
+    check(|case| run("gc-steps", case));
+}
+
+#[test]
 fn saved_and_loaded_into_a_new_engine() {
     let saved = scratch_file("conformance.asb", "");
     check(|case| {

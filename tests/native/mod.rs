@@ -94,7 +94,10 @@ pub fn run_stressed(program: &Path, arguments: &[&Path], stress: &str) -> String
             "--fair-sched=yes",
         ];
         assert_eq!(
-            run(Command::new("valgrind").args(checks).arg(program).env("ASRS_STRESS", format!("no-pools,{stress}"))),
+            run(Command::new("valgrind")
+                .args(checks)
+                .arg(program)
+                .env("ASRS_STRESS", format!("no-pools,{stress}"))),
             output
         );
     }

@@ -28,7 +28,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize};
 use std::time::{Duration, Instant};
 
 use held::{HELD_OBJECT_BYTES, Held, HeldObjects};
-use pace::{Load, Pace, STEP_WORK};
+use pace::{Load, Pace};
 use round::{Purpose, Round, cost};
 use smallvec::SmallVec;
 pub use tracer::{Tracer, report_reference};
@@ -38,7 +38,11 @@ pub use worker::Worker;
 use super::*;
 
 /// A young round that has not found its garbage by then leaves it to an old one.
-const YOUNG_WORK: usize = 12 * STEP_WORK;
+const YOUNG_WORK_PER_CELL: usize = 4 * cost::LIVE_OBJECT as usize;
+/// A step that the host asks for. Few objects stay in the processor's cache, so it can do more of them.
+const STEP_WORK: usize = 8 * 1024;
+const STEP_WORK_WITH_FEW_OBJECTS: usize = 48 * 1024;
+const FEW_OBJECTS: usize = 4 * 1024;
 /// The work between two looks at the clock.
 const TIMED_WORK: usize = 1024;
 /// The host's new objects that make a safe point worth its while.
@@ -147,9 +151,9 @@ impl<'a> Runner<'a> {
 
     fn begin_round(&mut self) {
         let (runtime, collector) = (self.runtime, &self.runtime.collector);
-        let objects = runtime.heap.collectable_cells() + 4 * collector.held.count();
-        let least_work = objects.saturating_mul(cost::LIVE_OBJECT as usize);
-        collector.shelf.lock().pace.begin_round(runtime.load(), least_work);
+        let least_work = runtime.objects_to_examine().saturating_mul(cost::LIVE_OBJECT as usize);
+        let (load, first_step) = (runtime.load(), runtime.step_work());
+        collector.shelf.lock().pace.begin_round(load, least_work, first_step);
         self.round = Some(Round::of_all(runtime, Purpose::Old));
     }
 
@@ -240,7 +244,7 @@ impl Runtime {
 
     /// Does a bounded amount of work.
     pub fn collect_step(&self) -> Progress {
-        self.collect_while(STEP_WORK, || false)
+        self.collect_while(self.step_work(), || false)
     }
 
     /// Works until the time is up or a round ends.
@@ -271,9 +275,22 @@ impl Runtime {
         }
     }
 
+    /// One of the host's counts several times, since it takes calls to examine.
+    fn objects_to_examine(&self) -> usize {
+        self.heap.collectable_cells() + 4 * self.collector.held.count()
+    }
+
+    fn step_work(&self) -> usize {
+        if self.objects_to_examine() <= FEW_OBJECTS {
+            STEP_WORK_WITH_FEW_OBJECTS
+        } else {
+            STEP_WORK
+        }
+    }
+
     fn load(&self) -> Load {
         Load {
-            weight: self.heap.reserved() + self.collector.held.count() * HELD_OBJECT_BYTES,
+            weight: self.heap.used() + self.collector.held.count() * HELD_OBJECT_BYTES,
             limit: self.heap.limit().map_or(usize::MAX, |limit| {
                 limit.saturating_add(self.collector.held.count() * HELD_OBJECT_BYTES)
             }),
@@ -290,7 +307,7 @@ impl Runtime {
 
     #[inline(never)]
     fn collect_automatically(&self, arena: &Arena) -> Result<(), OutOfMemory> {
-        arena.worker.note_safe_point();
+        let growth = arena.worker.note_safe_point();
         let Some(turn) = Turn::take(arena) else { return Ok(()) };
         let _budget = self.share_budget();
         if arena.worker.has_leeway.get() {
@@ -302,7 +319,7 @@ impl Runtime {
         if self.stress.collect_always {
             Runner::take(self, &turn, false).as_mut().map(Runner::collect_fully);
         } else {
-            self.collect_young(&turn);
+            self.collect_young(&turn, growth);
             self.release_unused_arrivals(&turn, usize::MAX);
             self.keep_pace(&turn);
         }
@@ -320,17 +337,19 @@ impl Runtime {
         fits.then_some(()).ok_or(OutOfMemory)
     }
 
-    fn collect_young(&self, turn: &Turn) {
+    /// `growth` is the thread's since its last safe point. A round takes time in proportion to it.
+    fn collect_young(&self, turn: &Turn, growth: usize) {
         let worker = &turn.0.worker;
-        if !worker.is_young_round_due() && !self.stress.collect_in_steps {
+        if !worker.is_young_round_due(growth) && !self.stress.collect_in_steps {
             return;
         }
         worker.is_in_young_round.store(true, SeqCst);
         if self.collector.full_requests.load(SeqCst) == 0 {
-            let mut round = Round::of_pages(self, &worker.take_nursery());
+            let mut round = Round::of_pages(self, &worker.take_nursery(growth));
             let (objects, mut work) = (round.suspects.count, round.cells);
-            while !round.is_done() && (work < YOUNG_WORK || !round.is_searching()) {
-                work += round.advance(turn, YOUNG_WORK);
+            let most_work = YOUNG_WORK_PER_CELL * round.cells + STEP_WORK;
+            while !round.is_done() && (work < most_work || !round.is_searching()) {
+                work += round.advance(turn, most_work);
             }
             let died = round.disposal.died;
             round.abandon();

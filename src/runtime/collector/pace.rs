@@ -1,14 +1,14 @@
 //! When a round over all objects starts, and how much of it each new byte pays for.
 //!
-//! A round starts when the heap has grown by 45% over the live data, and should end before it has
-//! grown by another 20%. Near a memory limit both shrink, so that it is seldom reached.
+//! A round starts when the heap has grown by 40% over the live data, and should end before it has
+//! grown by another 18%. Near a memory limit both shrink, so that it is seldom reached.
 
 /// The least growth that starts a round, for each thread. With several it is more than a young
 /// round leaves, so that they do not keep taking turns at an old one.
 const LEAST_GROWTH: usize = 64 * 1024;
 const LEAST_GROWTH_WITH_THREADS: usize = 512 * 1024;
-/// The work at one safe point, unless debts keep coming in faster.
-pub(super) const STEP_WORK: usize = 24 * 1024;
+/// What one safe point pays of old debts.
+const STEP_WORK: usize = 4 * 1024;
 
 /// What the pace depends on. The weight is the heap's, with the host's objects.
 #[derive(Clone, Copy)]
@@ -48,7 +48,7 @@ impl Pace {
     pub fn is_round_due(&self, load: Load) -> bool {
         let least =
             if load.threads > 1 { load.threads * LEAST_GROWTH_WITH_THREADS } else { LEAST_GROWTH };
-        let growth = (self.live / 20 * 9).max(least).min(self.room(load) / 4);
+        let growth = (self.live / 5 * 2).max(least).min(self.room(load) / 4);
         load.weight > self.live.saturating_add(growth)
     }
 
@@ -64,18 +64,18 @@ impl Pace {
         load.weight < self.start_weight / 2
     }
 
-    pub fn begin_round(&mut self, load: Load, least_work: usize) {
+    pub fn begin_round(&mut self, load: Load, least_work: usize, first_step: usize) {
         let expected = (self.work_per_weight * load.weight as f64).max(least_work as f64);
-        let allowance = (load.weight / 7).min(self.room(load) / 4).max(1);
+        let allowance = (load.weight / 8).min(self.room(load) / 4).max(1);
         // A large container has few cells, and much to read.
         self.rate = (expected / allowance as f64).max(1.0);
         (self.start_weight, self.freed, self.work) = (load.weight, 0, 0);
-        self.debt = STEP_WORK;
+        (self.debt, self.overdue) = (first_step, first_step);
         self.has_searched_since_shrinking = true;
     }
 
     pub fn note_step(&mut self, load: Load, work: usize, freed: usize) {
-        self.debt = self.debt.saturating_sub(work);
+        (self.debt, self.overdue) = (self.debt.saturating_sub(work), 0);
         self.work = self.work.saturating_add(work);
         self.freed = self.freed.saturating_add(freed);
         self.last_weight = load.weight;
@@ -105,7 +105,7 @@ impl Pace {
         self.last_weight = load.weight;
         if has_work {
             let owed = (growth as f64 * self.rate.max(1.0)) as usize;
-            self.overdue = owed.min(self.debt);
+            self.overdue = self.overdue.saturating_add(owed).min(self.debt);
             self.debt = self.debt.saturating_add(owed);
             return;
         }
@@ -120,6 +120,6 @@ impl Pace {
     }
 
     pub fn work_due(&self) -> usize {
-        self.debt.min(STEP_WORK.max(self.overdue))
+        self.debt.min(STEP_WORK.saturating_add(self.overdue))
     }
 }

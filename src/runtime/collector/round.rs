@@ -34,7 +34,7 @@ pub(super) mod cost {
     pub const LIVE_OBJECT: isize = 2 * LOOK + TRACE + 2 * REFERENCE + REACH;
 }
 
-const CLAIMS_PER_LOCK: usize = 16;
+const CLAIMS_PER_LOCK: usize = 4;
 /// The most work for which other threads may have to wait.
 const WORK_PER_SLICE: isize = 8 * 1024;
 
@@ -250,7 +250,7 @@ impl Round {
     fn end_claim(&mut self, turn: &Turn, claim: Claim) {
         // The thread's next objects will fill the cells that were free or are garbage.
         if let Claim::Page(page) = claim
-            && self.purpose == Purpose::Young
+            && (self.purpose == Purpose::Young || self.disposal.has_begun)
             && is_sparse(page)
         {
             turn.0.worker.add_to_nursery(page);

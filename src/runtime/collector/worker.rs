@@ -9,7 +9,8 @@ use std::time::Duration;
 use super::host_calls::HostCalls;
 use crate::runtime::{Arena, Header, Heap, PAGE_BYTES, PageRef, SpinLock, wait_until};
 
-/// The most pages that one young round examines.
+/// The pages that one young round examines: as many as hold twice the latest growth, within these.
+const FEWEST_NURSERY_PAGES: usize = 8;
 const NURSERY_PAGES: usize = 64;
 /// The least growth between two young rounds, and how often that doubles while they find little.
 const YOUNG_BYTES: usize = 32 * 1024;
@@ -136,11 +137,12 @@ impl Worker {
         self.is_pressing.get()
     }
 
-    pub(super) fn note_safe_point(&self) {
+    /// Returns the growth since the last one.
+    pub(super) fn note_safe_point(&self) -> usize {
         self.is_due.set(false);
         self.is_pressing.set(false);
-        self.unseen_growth.set(0);
         self.forget_loose_objects();
+        self.unseen_growth.take()
     }
 
     /// A function is about to release this object, and to return a reference into it. If a cycle is
@@ -159,19 +161,31 @@ impl Worker {
 
     pub(in crate::runtime) fn add_to_nursery(&self, page: PageRef) {
         let mut nursery = self.nursery.borrow_mut();
-        if nursery.len() < NURSERY_PAGES && !page.is_lone() && !nursery.contains(&page.address()) {
+        if !page.is_lone() {
+            if nursery.len() == 2 * NURSERY_PAGES {
+                nursery.drain(..NURSERY_PAGES);
+            }
             nursery.push(page.address());
         }
     }
 
-    pub(super) fn is_young_round_due(&self) -> bool {
-        let pages = self.nursery.borrow().len();
-        let interval = YOUNG_BYTES.max(pages * PAGE_BYTES / 2) << self.doublings.get();
+    fn young_pages(&self, growth: usize) -> usize {
+        let wanted = (growth / PAGE_BYTES * 2).clamp(FEWEST_NURSERY_PAGES, NURSERY_PAGES);
+        wanted.min(self.nursery.borrow().len())
+    }
+
+    pub(super) fn is_young_round_due(&self, growth: usize) -> bool {
+        let pages = self.young_pages(growth);
+        let interval = YOUNG_BYTES.max(pages * PAGE_BYTES / 4) << self.doublings.get();
         pages > 0 && self.young_growth.get() >= interval
     }
 
-    pub(super) fn take_nursery(&self) -> Vec<usize> {
-        let mut pages = self.nursery.replace(Vec::with_capacity(NURSERY_PAGES));
+    /// Its newest pages. One may come twice.
+    pub(super) fn take_nursery(&self, growth: usize) -> Vec<usize> {
+        let count = self.young_pages(growth);
+        let mut nursery = self.nursery.borrow_mut();
+        let start = nursery.len() - count;
+        let mut pages = nursery.split_off(start);
         pages.sort_unstable();
         pages
     }

@@ -14,6 +14,8 @@ use super::{Heap, LISTS, PAGE_BYTES, Pool};
 use crate::runtime::{SpinLock, Twin, Worker};
 
 const RUNS_PER_LOCK: usize = 64;
+/// What an arena with too many free cells gives back at a time, beyond the excess.
+const RETURNED_BYTES: usize = 2 * PAGE_BYTES;
 
 /// How many objects of one class a thread has made and freed. Only it writes them.
 #[derive(Default)]
@@ -47,9 +49,12 @@ pub struct Arena {
     free: [Cell<Link>; LISTS],
     /// The credit that it has got, less what it has given back.
     drawn: Cell<isize>,
-    /// Estimates of the bytes that have come into `free` by being freed, and from the store.
-    surplus: Cell<usize>,
-    refilled: Cell<usize>,
+    /// The part of its balance that is not cells.
+    unpooled: Cell<isize>,
+    /// The bytes of cells that it has got from the store, less those that it has given back.
+    borrowed: Cell<isize>,
+    /// The list that gives cells back next.
+    next_list: Cell<usize>,
     heap: Twin<Heap>,
     tally_lock: SpinLock<()>,
     /// See `Thread::life`.
@@ -66,8 +71,9 @@ impl Arena {
             worker: Worker::default(),
             free: [const { Cell::new(Link::END) }; LISTS],
             drawn: 0.into(),
-            surplus: 0.into(),
-            refilled: 0.into(),
+            unpooled: 0.into(),
+            borrowed: 0.into(),
+            next_list: 0.into(),
             // SAFETY: the heap owns its arenas.
             heap: unsafe { Twin::new(heap) },
             tally_lock: SpinLock::default(),
@@ -113,37 +119,36 @@ impl Arena {
 
     #[inline(never)]
     fn take_slowly(&self, pool: Pool) -> *mut u8 {
-        if !self.charge(pool.bytes) {
+        let Some(list) = self.free.get(pool.list()) else {
+            let block = self.charge(pool.bytes).then(|| self.heap.allocate_unpooled(pool));
+            block.inspect(|block| self.refund(if block.is_null() { pool.bytes } else { 0 }));
+            return block.unwrap_or(null_mut());
+        };
+        if !self.spend(pool.bytes) {
             return null_mut();
         }
-        let block = match self.free.get(pool.list()) {
-            None => self.heap.allocate_unpooled(pool),
-            Some(list) if list.get() == Link::END && !self.refill(pool) => null_mut(),
-            // SAFETY: it is not the end.
-            Some(list) => list.replace(unsafe { list.get().next() }).cell(),
-        };
-        if block.is_null() {
-            self.refund(pool.bytes);
+        if list.get() == Link::END && !self.refill(pool) {
+            self.earn(pool.bytes);
+            return null_mut();
         }
-        block
+        // SAFETY: it is not the end.
+        list.replace(unsafe { list.get().next() }).cell()
     }
 
     fn refill(&self, pool: Pool) -> bool {
         // Cells of one size pile up if they are freed while others are taken.
-        self.refilled.set(self.refilled.get() + PAGE_BYTES);
-        if self.refilled.get() > 2 * self.heap.most_spare_cell_bytes() {
-            self.return_cells();
-        }
+        self.return_excess_cells();
         let again = || {
-            self.return_cells();
+            self.return_cells(usize::MAX);
             self.heap.take_cells(pool)
         };
-        let Some(cells) = self.heap.take_cells(pool).or_else(again) else { return false };
+        let Some((first, cells)) = self.heap.take_cells(pool).or_else(again) else { return false };
         if pool.is_collectable {
             // SAFETY: the cell has just left the store.
-            self.worker.add_to_nursery(unsafe { PageRef::of(cells.cell(), pool) });
+            self.worker.add_to_nursery(unsafe { PageRef::of(first.cell(), pool) });
         }
-        self.free[pool.list()].set(cells);
+        self.borrowed.set(self.borrowed.get().wrapping_add_unsigned(cells as usize * pool.bytes));
+        self.free[pool.list()].set(first);
         true
     }
 
@@ -153,17 +158,35 @@ impl Arena {
     pub unsafe fn give_back(&self, block: *mut u8, pool: Pool) {
         // SAFETY: the caller's promise.
         unsafe {
-            match self.free.get(pool.list()) {
-                Some(list) => list.set(list.get().behind(block)),
-                None => self.heap.free_unpooled(block, pool),
-            }
+            let Some(list) = self.free.get(pool.list()) else {
+                return self.free_unpooled(block, pool);
+            };
+            list.set(list.get().behind(block));
         }
+        self.earn(pool.bytes);
+    }
+
+    #[inline(never)]
+    unsafe fn free_unpooled(&self, block: *mut u8, pool: Pool) {
+        // SAFETY: the caller gives up such a block.
+        unsafe { self.heap.free_unpooled(block, pool) };
         self.refund(pool.bytes);
     }
 
-    /// Counts memory. False, and not counted, if it passes the limit.
-    #[inline(always)]
+    /// Counts memory that is not a cell. False, and not counted, if it passes the limit.
     pub(super) fn charge(&self, bytes: usize) -> bool {
+        let fits = self.spend(bytes);
+        self.unpooled.set(self.unpooled.get().wrapping_add_unsigned(if fits { bytes } else { 0 }));
+        fits
+    }
+
+    pub(super) fn refund(&self, bytes: usize) {
+        self.unpooled.set(self.unpooled.get().wrapping_sub_unsigned(bytes));
+        self.earn(bytes);
+    }
+
+    #[inline(always)]
+    fn spend(&self, bytes: usize) -> bool {
         let credit = self.credit().saturating_sub_unsigned(bytes);
         if credit < 0 {
             return self.draw(credit.unsigned_abs(), true);
@@ -186,7 +209,6 @@ impl Arena {
         self.credit.store(extra as isize, Relaxed);
         self.most_credit.set(2 * grant as isize);
         self.drawn.set(self.drawn.get().wrapping_add_unsigned(drawn));
-        self.surplus.set(self.surplus.get().saturating_sub(drawn));
         if self.worker.note_growth(drawn, self.heap.room()) {
             self.heap.runtime.get().inspect(|runtime| (runtime.services.request_poll)(0));
         }
@@ -205,6 +227,7 @@ impl Arena {
     }
 
     pub(super) fn overdraw(&self, bytes: usize) {
+        self.unpooled.set(self.unpooled.get().wrapping_add_unsigned(bytes));
         let credit = self.credit().saturating_sub_unsigned(bytes);
         if credit >= 0 || !self.draw(credit.unsigned_abs(), false) {
             self.credit.store(credit, Relaxed);
@@ -212,7 +235,7 @@ impl Arena {
     }
 
     #[inline(always)]
-    pub(super) fn refund(&self, bytes: usize) {
+    fn earn(&self, bytes: usize) {
         let credit = self.credit().wrapping_add_unsigned(bytes);
         self.credit.store(credit, Relaxed);
         if credit > self.most_credit.get() {
@@ -224,36 +247,46 @@ impl Arena {
     fn settle(&self) {
         let grant = self.heap.grant();
         self.most_credit.set(2 * grant as isize);
-        self.surplus.set(self.surplus.get() + self.return_credit(grant));
-        if self.surplus.get() > self.heap.most_spare_cell_bytes() {
-            self.return_cells();
-        }
+        self.return_credit(grant);
+        self.return_excess_cells();
     }
 
-    /// Returns how much it gave back.
-    pub(super) fn return_credit(&self, kept: usize) -> usize {
+    pub(super) fn return_credit(&self, kept: usize) {
         let returned = usize::try_from(self.credit()).unwrap_or(0).saturating_sub(kept);
         self.credit.store(self.credit() - returned as isize, Relaxed);
         self.drawn.set(self.drawn.get().wrapping_sub_unsigned(returned));
         self.heap.shared.reserved.fetch_sub(returned, Relaxed);
         self.worker.note_shrinking(returned);
-        returned
     }
 
-    /// Hands all free cells to the store, which frees the pages that are then empty.
-    pub(super) fn return_cells(&self) {
-        self.surplus.set(0);
-        self.refilled.set(0);
-        let mut runs = smallvec::SmallVec::<[Run; RUNS_PER_LOCK]>::new();
-        for list in &self.free {
-            while list.get() != Link::END {
-                runs.push(take_run(list));
+    fn return_excess_cells(&self) {
+        let in_use = self.balance().wrapping_sub(self.unpooled.get());
+        let spare = self.borrowed.get().wrapping_sub(in_use);
+        let excess = spare.saturating_sub_unsigned(self.heap.most_spare_cell_bytes());
+        if excess > 0 {
+            self.return_cells(excess as usize + RETURNED_BYTES);
+        }
+    }
+
+    /// Hands about so many bytes of free cells to the store, which frees the pages that are then empty.
+    pub(super) fn return_cells(&self, bytes: usize) {
+        let (mut runs, mut returned) = (smallvec::SmallVec::<[Run; RUNS_PER_LOCK]>::new(), 0);
+        for _ in 0..LISTS {
+            let index = self.next_list.replace((self.next_list.get() + 1) % LISTS);
+            while self.free[index].get() != Link::END && returned < bytes {
+                let run = take_run(&self.free[index]);
+                returned += run.cells as usize * Pool::bytes_of_list(index);
+                runs.push(run);
                 if runs.len() == RUNS_PER_LOCK {
                     // SAFETY: the cells have left their list.
                     unsafe { self.heap.return_runs(runs.drain(..)) };
                 }
             }
+            if returned >= bytes {
+                break;
+            }
         }
+        self.borrowed.set(self.borrowed.get().wrapping_sub_unsigned(returned));
         // SAFETY: as above.
         unsafe { self.heap.return_runs(runs.drain(..)) };
     }

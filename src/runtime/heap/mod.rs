@@ -51,6 +51,10 @@ pub struct Pool {
 }
 
 impl Pool {
+    fn bytes_of_list(list: usize) -> usize {
+        list % SIZE_CLASSES * GRAIN
+    }
+
     #[inline(always)]
     fn list(self) -> usize {
         self.list as usize
@@ -293,7 +297,6 @@ impl Heap {
         cell.cell()
     }
 
-    #[inline(never)]
     unsafe fn free_unpooled(&self, block: *mut u8, pool: Pool) {
         // SAFETY: the caller gives up a block from `allocate_unpooled`.
         unsafe {
@@ -319,8 +322,8 @@ impl Heap {
         self.shared.store.lock()
     }
 
-    /// A list of free cells that lie in one page.
-    fn take_cells(&self, pool: Pool) -> Option<Link> {
+    /// A list of free cells that lie in one page, and their number.
+    fn take_cells(&self, pool: Pool) -> Option<(Link, u32)> {
         let mut store = self.store();
         if let Some(cells) = store.take_cells(pool) {
             return Some(cells);
@@ -347,7 +350,7 @@ impl Heap {
         if pool.is_collectable {
             self.store().add_collectable(page);
         }
-        Some(cells)
+        Some((cells, page.cells))
     }
 
     /// # Safety
@@ -373,10 +376,10 @@ impl Heap {
     /// Gives nearly all spare memory back to the allocator. What other living threads keep stays.
     pub fn trim(&self) {
         let (own, life) = (self.arena(), Thread::current().life());
-        own.return_cells();
+        own.return_cells(usize::MAX);
         for arena in self.arenas().filter(|arena| adopt(arena, &life)) {
             arena.return_credit(0);
-            arena.return_cells();
+            arena.return_cells(usize::MAX);
             *arena.owner.lock() = Arc::default();
         }
         self.free_spare_chunks(self.store(), SPARE_CELL_BYTES);

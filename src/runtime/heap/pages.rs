@@ -170,11 +170,10 @@ impl Store {
         self.collectable.range(address..).map(|page| PageRef(*page as *const Page))
     }
 
-    /// All the free cells of some page.
-    pub fn take_cells(&mut self, pool: Pool) -> Option<Link> {
+    /// All the free cells of some page, and their number.
+    pub fn take_cells(&mut self, pool: Pool) -> Option<(Link, u32)> {
         let page = self.with_room[pool.list()].pop()?;
-        page.free_cells.set(0);
-        Some(page.free.replace(Link::END))
+        Some((page.free.replace(Link::END), page.free_cells.take()))
     }
 
     /// # Safety
