@@ -93,6 +93,10 @@ void testDictionariesAndBoxes() {
     CHECK(settings.Get("level", level) && level == 3 && holds("cast<Item>(settings['item']) is item"));
     std::string keys;
     for (auto entry : settings) keys += entry.GetKey();
+    const asSHostString string = as_detail::StdString::table();
+    asIDictionary *const same = reinterpret_cast<asIDictionary *>(&settings);
+    CHECK(asDictionary_GetHostKey(same, "item", 4, &string) == &settings.find("item").GetKey());
+    CHECK(!asDictionary_GetHostKey(same, "none", 4, &string));
     CHECK(keys.size() == 9 && settings.find("item").GetTypeId() == typeId("Item@") &&
           settings.find("none") == settings.end());
 

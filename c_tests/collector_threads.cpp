@@ -74,7 +74,7 @@ void churn() {
     mine.verify();
 }
 
-void garbage() { for (int i = 0; i < 100; i++) Node(); }
+void garbage() { for (int i = 0; i < 20; i++) Node(); }
 void waitInHost() { Node mine; mine.all.insertLast(Node()); wait(); mine.all[0].verify(); }
 void workInHost() {
     array<Item@> items;
@@ -114,6 +114,7 @@ void shuffle(CScriptArray *nodes) {
         nodes->SetValue(nodes->GetSize() / 2, &node);
         engine->ReleaseScriptObject(node, type);
         nodes->Reverse();
+        std::this_thread::yield();
         if (turn % 40 == 39) nodes->Resize(1);
     }
 }

@@ -41,6 +41,7 @@ public:
     void *Get() const { return api().asWeakRef_Get(&value); }
 
     bool Equals(void *object) const {
+        if (!object) return !value.opaque[0];
         void *own = Get();
         release(own);
         return own == object;

@@ -64,7 +64,6 @@ pub(super) struct Callbacks {
 pub(super) const SERVICES: Services = Services {
     run_destructor: vm::run_destructor,
     clean_up: clean_up_dying,
-    is_running: vm::is_running,
     request_poll: vm::request_poll,
     report: |runtime, text| Engine::of(runtime).warn(text),
     get_text: |runtime, bytes| {

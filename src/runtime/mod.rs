@@ -131,9 +131,7 @@ pub struct Services {
     pub run_destructor: unsafe fn(&Function, *mut Header),
     /// Calls the host's clean-up callbacks. The user data can still be read.
     pub clean_up: unsafe fn(&Runtime, Dying),
-    /// Whether this thread is executing one of the runtime's scripts.
-    pub is_running: fn(&Runtime) -> bool,
-    /// Has that script come to a safe point soon, and counts so many steps against its budget.
+    /// Has this thread's script come to a safe point soon, and counts so many steps against its budget.
     pub request_poll: fn(usize),
     /// Warns the host.
     pub report: fn(&Runtime, &str),

@@ -3,7 +3,7 @@
 use std::ptr;
 
 use super::Context;
-use crate::runtime::{Runtime, Thread};
+use crate::runtime::Thread;
 
 /// The native stack that a nested execution must find free.
 const STACK_RESERVE: usize = if cfg!(debug_assertions) { 192 << 10 } else { 96 << 10 };
@@ -16,10 +16,6 @@ const BLIND_NESTING: u32 = 100;
 pub fn active_context<'executing>() -> Option<&'executing Context> {
     // SAFETY: a context stays alive while it executes.
     unsafe { Thread::current().context.get().cast::<Context>().as_ref() }
-}
-
-pub fn is_running(runtime: &Runtime) -> bool {
-    active_context().is_some_and(|context| ptr::eq(context.runtime(), runtime))
 }
 
 /// Has the active context come to a safe point soon, and counts so many steps against its budget.

@@ -23,7 +23,7 @@ mod stack;
 mod unwind;
 mod values;
 
-pub use active::{active_context, is_running, request_poll};
+pub use active::{active_context, request_poll};
 pub use context::{Context, Misuse, State};
 pub use inspect::Location;
 pub use nested::*;

@@ -151,10 +151,13 @@ impl<'a> Runner<'a> {
 
     fn begin_round(&mut self) {
         let (runtime, collector) = (self.runtime, &self.runtime.collector);
-        let least_work = runtime.objects_to_examine().saturating_mul(cost::LIVE_OBJECT as usize);
-        let (load, first_step) = (runtime.load(), runtime.step_work());
-        collector.shelf.lock().pace.begin_round(load, least_work, first_step);
+        let (objects, load) = (runtime.objects_to_examine(), runtime.load());
         self.round = Some(Round::of_all(runtime, Purpose::Old));
+        let pace = &mut collector.shelf.lock().pace;
+        pace.begin_round(load, objects.saturating_mul(cost::LIVE_OBJECT as usize));
+        if objects <= FEW_OBJECTS {
+            pace.hurry(STEP_WORK_WITH_FEW_OBJECTS);
+        }
     }
 
     /// Gives up the round under way, unless it has found garbage.
@@ -201,8 +204,11 @@ impl<'a> Runner<'a> {
         runtime.collector.full_requests.fetch_add(1, SeqCst);
         self.clear_shelf();
         // Freeing garbage can leave more: what it held through objects that are not examined, and
-        // what its destructors made. Destructors that make garbage for ever must not hold us here.
-        for _ in 0..=100 {
+        // what its destructors made. Destructors that make garbage for ever must not hold us here,
+        // and neither must other threads.
+        let of_others = || runtime.heap.used().wrapping_sub_signed(turn.0.balance());
+        let before = of_others();
+        for _ in (0..=100).take_while(|rounds| *rounds < 3 || of_others() == before) {
             for other in runtime.heap.other_workers(&turn.0.worker) {
                 while other.is_in_young_round() && other.is_at_work() {
                     other.await_progress();
@@ -428,11 +434,10 @@ impl Runtime {
         }
     }
 
-    /// Whether a collection would free something. A script's allocation is about to fail, and no
+    /// Whether a collection would free something. An allocation is about to fail, and no
     /// destructor may run in the middle of that.
     pub(super) fn has_garbage(&self, arena: &Arena) -> bool {
-        let is_wanted =
-            self.settings.auto_collect.load(Relaxed) && (self.services.is_running)(self);
+        let is_wanted = self.settings.auto_collect.load(Relaxed);
         let Some(turn) = Turn::take(arena).filter(|_| is_wanted) else { return false };
         let mut others = self.heap.other_workers(&arena.worker);
         if self.collector.has_backlog() || others.any(Worker::is_at_work) {

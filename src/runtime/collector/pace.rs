@@ -5,7 +5,7 @@
 
 /// The least growth that starts a round, for each thread. With several it is more than a young
 /// round leaves, so that they do not keep taking turns at an old one.
-const LEAST_GROWTH: usize = 64 * 1024;
+const LEAST_GROWTH: usize = 24 * 1024;
 const LEAST_GROWTH_WITH_THREADS: usize = 512 * 1024;
 /// What one safe point pays of old debts.
 const STEP_WORK: usize = 4 * 1024;
@@ -64,14 +64,19 @@ impl Pace {
         load.weight < self.start_weight / 2
     }
 
-    pub fn begin_round(&mut self, load: Load, least_work: usize, first_step: usize) {
+    pub fn begin_round(&mut self, load: Load, least_work: usize) {
         let expected = (self.work_per_weight * load.weight as f64).max(least_work as f64);
         let allowance = (load.weight / 8).min(self.room(load) / 4).max(1);
         // A large container has few cells, and much to read.
         self.rate = (expected / allowance as f64).max(1.0);
         (self.start_weight, self.freed, self.work) = (load.weight, 0, 0);
-        (self.debt, self.overdue) = (first_step, first_step);
+        (self.debt, self.overdue) = (STEP_WORK, 0);
         self.has_searched_since_shrinking = true;
+    }
+
+    /// For a round so small that it need not wait for growth. The first step does so much more.
+    pub fn hurry(&mut self, first_step: usize) {
+        (self.debt, self.overdue) = (usize::MAX, first_step);
     }
 
     pub fn note_step(&mut self, load: Load, work: usize, freed: usize) {

@@ -91,8 +91,9 @@ impl WeakReference {
         }
     }
 
+    /// As in the original, one whose object has died is not null, though it gives null.
     pub fn refers_to(&self, object: *mut u8) -> bool {
-        self.living_object() == object
+        if object.is_null() { self.flag().is_none() } else { self.living_object() == object }
     }
 
     pub fn equals(&self, other: &WeakReference) -> bool {
