@@ -67,6 +67,12 @@ static void testHostStrings(void) {
     finish();
 
     startBare();
+    OK(asLibrary_RegisterStrictHostString(engine, &tiny));
+    OK(asLibrary_RegisterDoubleMath(engine));
+    RUN("expect('a' + formatInt(int(floor(1700000123.5)) % 1000) == 'a123');");
+    finish();
+
+    startBare();
     CHECK(asLibrary_UseHostString(engine, &tiny) == asINVALID_TYPE);
     OK(asEngine_RegisterObjectType(engine, "string", sizeof(Tiny), asOBJ_VALUE | asOBJ_POD));
     OK(asEngine_RegisterObjectProperty(engine, "string", "uint8 length", 0, 0, false));

@@ -146,6 +146,11 @@ static void testBuilder(void) {
     CHECK(asBuilder_AddSectionFromFile(builder, "none.as") < 0 && said("does not exist"));
     OK(asBuilder_AddSectionFromMemory(builder, "main", "int x;", 0, 0));
     OK(asBuilder_BuildModule(builder));
+
+    asBuilder_DisableMetadata(builder);
+    OK(asBuilder_StartNewModule(builder, engine, "plain"));
+    OK(asBuilder_AddSectionFromMemory(builder, "main", "[saved] int x;", 0, 0));
+    CHECK(asBuilder_BuildModule(builder) < 0 && said("'['"));
     asBuilder_Destroy(builder);
 }
 

@@ -2022,6 +2022,10 @@ int asLibrary_RegisterString(asIScriptEngine *engine);
 // As asLibrary_RegisterString, with the host's string type. The struct is copied.
 int asLibrary_RegisterHostString(asIScriptEngine *engine, const asSHostString *string);
 
+// As asLibrary_RegisterHostString, but `=`, `+=` and `+` take no number or `bool`.
+int asLibrary_RegisterStrictHostString(asIScriptEngine *engine,
+                                       const asSHostString *string);
+
 // Has the library's other parts use a `string` that the host has registered itself. Does nothing
 // if the library has a string type.
 int asLibrary_UseHostString(asIScriptEngine *engine, const asSHostString *string);
@@ -2049,6 +2053,9 @@ int asLibrary_RegisterGrid(asIScriptEngine *engine);
 
 // Registers the maths functions.
 int asLibrary_RegisterMath(asIScriptEngine *engine);
+
+// Registers the maths functions for `double`. Call it in place of asLibrary_RegisterMath.
+int asLibrary_RegisterDoubleMath(asIScriptEngine *engine);
 
 // Registers `complex`, which is two floats.
 int asLibrary_RegisterComplex(asIScriptEngine *engine);
@@ -2429,6 +2436,9 @@ void asBuilder_Destroy(asIBuilder *builder);
 // neither to a derived class's copy of a member, nor to any but the last of `int a, b;`; and a
 // build that succeeds resets the module's default namespace.
 void asBuilder_FollowSdk(asIBuilder *builder);
+
+// Leaves `[…]` before a declaration in the sections that follow, where it is a syntax error.
+void asBuilder_DisableMetadata(asIBuilder *builder);
 
 // Makes an empty module of this name for the sections that follow. The defined words stay.
 int asBuilder_StartNewModule(asIBuilder *builder,

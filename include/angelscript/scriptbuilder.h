@@ -114,6 +114,9 @@ private:
     struct Shared {
         explicit Shared(const asSApi &functions) : api(&functions), builder(functions.asBuilder_Create()) {
             api->asBuilder_FollowSdk(builder);
+#if AS_PROCESS_METADATA != 1
+            api->asBuilder_DisableMetadata(builder);
+#endif
         }
         Shared(const Shared &) = delete;
         ~Shared() { api->asBuilder_Destroy(builder); }

@@ -7,7 +7,11 @@
 BEGIN_AS_NAMESPACE
 
 inline void RegisterScriptMath(asIScriptEngine *engine) {
+#if defined(AS_USE_FLOAT) && !AS_USE_FLOAT
+    as_detail::call(engine)->asLibrary_RegisterDoubleMath(engine);
+#else
     as_detail::call(engine)->asLibrary_RegisterMath(engine);
+#endif
 }
 inline void RegisterScriptMath_Native(asIScriptEngine *engine) { RegisterScriptMath(engine); }
 inline void RegisterScriptMath_Generic(asIScriptEngine *engine) { RegisterScriptMath(engine); }

@@ -36,7 +36,11 @@ inline void RegisterStdString(asIScriptEngine *engine) {
     // Never destroyed, because an engine may be released by a static destructor.
     static as_detail::StdStringFactory *const factory = new as_detail::StdStringFactory();
     const asSHostString table = as_detail::StdString::table();
+#if defined(AS_NO_IMPL_OPS_WITH_STRING_AND_PRIMITIVE) && AS_NO_IMPL_OPS_WITH_STRING_AND_PRIMITIVE
+    if (as_detail::call(engine)->asLibrary_RegisterStrictHostString(engine, &table) < 0) return;
+#else
     if (as_detail::call(engine)->asLibrary_RegisterHostString(engine, &table) < 0) return;
+#endif
     engine->RegisterStringFactory("string", factory);
 #if defined(AS_USE_STLNAMES) && AS_USE_STLNAMES == 1
     typedef const std::string &Text;

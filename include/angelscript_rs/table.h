@@ -528,6 +528,9 @@ struct asSApi {
     int (*asEngine_GarbageCollectFor)(asIScriptEngine *, uint32_t);
     int (*asEngine_SetDestructionLimit)(asIScriptEngine *, uint32_t);
     uint64_t (*asEngine_GetGCWork)(const asIScriptEngine *);
+    int (*asLibrary_RegisterStrictHostString)(asIScriptEngine *, const asSHostString *);
+    int (*asLibrary_RegisterDoubleMath)(asIScriptEngine *);
+    void (*asBuilder_DisableMetadata)(asIBuilder *);
 };
 
 #if defined(__cplusplus) && defined(AS_USE_NAMESPACE)

@@ -41,6 +41,12 @@ pub extern "C" fn asBuilder_FollowSdk(builder: Option<&Builder>) {
     value(builder, |builder| builder.follows_sdk.set(true));
 }
 
+/// Leaves `[…]` before a declaration in the sections that follow, where it is a syntax error.
+#[unsafe(no_mangle)]
+pub extern "C" fn asBuilder_DisableMetadata(builder: Option<&Builder>) {
+    value(builder, |builder| builder.leaves_metadata.set(true));
+}
+
 /// Makes an empty module of this name for the sections that follow. The defined words stay.
 #[unsafe(no_mangle)]
 pub extern "C" fn asBuilder_StartNewModule(

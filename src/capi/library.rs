@@ -99,7 +99,9 @@ pub extern "C" fn asLibrary_RegisterAll(engine: Option<&Engine>) -> c_int {
 /// Registers the built-in `string`, with formatting and parsing, as the type of literals.
 #[unsafe(no_mangle)]
 pub extern "C" fn asLibrary_RegisterString(engine: Option<&Engine>) -> c_int {
-    status(engine, |engine| text::register_string(engine, None))
+    status(engine, |engine| {
+        text::register_string(engine, None, text::Operands::StringsAndPrimitives)
+    })
 }
 
 /// As asLibrary_RegisterString, with the host's string type. The struct is copied.
@@ -109,7 +111,22 @@ pub extern "C" fn asLibrary_RegisterHostString(
     string: Option<&asSHostString>,
 ) -> c_int {
     status(engine.zip(string), |(engine, host)| {
-        text::register_string(engine, Some(required(host.read())?))
+        text::register_string(
+            engine,
+            Some(required(host.read())?),
+            text::Operands::StringsAndPrimitives,
+        )
+    })
+}
+
+/// As asLibrary_RegisterHostString, but `=`, `+=` and `+` take no number or `bool`.
+#[unsafe(no_mangle)]
+pub extern "C" fn asLibrary_RegisterStrictHostString(
+    engine: Option<&Engine>,
+    string: Option<&asSHostString>,
+) -> c_int {
+    status(engine.zip(string), |(engine, host)| {
+        text::register_string(engine, Some(required(host.read())?), text::Operands::Strings)
     })
 }
 
@@ -171,6 +188,12 @@ pub extern "C" fn asLibrary_RegisterGrid(engine: Option<&Engine>) -> c_int {
 #[unsafe(no_mangle)]
 pub extern "C" fn asLibrary_RegisterMath(engine: Option<&Engine>) -> c_int {
     status(engine, stdlib::register_math)
+}
+
+/// Registers the maths functions for `double`. Call it in place of asLibrary_RegisterMath.
+#[unsafe(no_mangle)]
+pub extern "C" fn asLibrary_RegisterDoubleMath(engine: Option<&Engine>) -> c_int {
+    status(engine, stdlib::register_double_math)
 }
 
 /// Registers `complex`, which is two floats.

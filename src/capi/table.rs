@@ -527,4 +527,7 @@ pub const FUNCTIONS: &[*const ()] = &[
     asEngine_GarbageCollectFor as _,
     asEngine_SetDestructionLimit as _,
     asEngine_GetGCWork as _,
+    asLibrary_RegisterStrictHostString as _,
+    asLibrary_RegisterDoubleMath as _,
+    asBuilder_DisableMetadata as _,
 ];

@@ -21,8 +21,26 @@ macro_rules! close_to {
     };
 }
 
-pub fn register_math(engine: &Engine) -> Outcome {
-    let mut r = Registrar::new(engine);
+/// Trigonometry, logarithms and powers, for one type of real.
+macro_rules! transcendentals {
+    ($r:ident, $real:ident, $name:literal) => {
+        transcendentals!($r, $real, $name: "cos" cos "sin" sin "tan" tan "acos" acos "asin" asin "atan" atan);
+        $r.function(concat!($name, " atan2(", $name, ", ", $name, ")"), $real::atan2);
+        transcendentals!($r, $real, $name: "cosh" cosh "sinh" sinh "tanh" tanh "log" ln "log10" log10);
+        $r.function(concat!($name, " pow(", $name, ", ", $name, ")"), $real::powf);
+    };
+    ($r:ident, $real:ident, $name:literal: $($function:literal $method:ident)*) => {$(
+        $r.function(concat!($name, " ", $function, "(", $name, ")"), $real::$method);
+    )*};
+}
+
+macro_rules! fraction {
+    ($real:ty) => {
+        |x: $real| (if x.is_infinite() { 0.0 } else { x.fract() }).copysign(x)
+    };
+}
+
+fn register_for_both_reals(r: &mut Registrar) {
     r.leaf = true;
     r.function("float fpFromIEEE(uint)", f32::from_bits);
     r.function("uint fpToIEEE(float)", f32::to_bits);
@@ -30,26 +48,29 @@ pub fn register_math(engine: &Engine) -> Outcome {
     r.function("uint64 fpToIEEE(double)", f64::to_bits);
     r.function("bool closeTo(float, float, float = 0.00001f)", close_to!(f32));
     r.function("bool closeTo(double, double, double = 0.0000000001)", close_to!(f64));
-    r.function("float cos(float)", f32::cos);
-    r.function("float sin(float)", f32::sin);
-    r.function("float tan(float)", f32::tan);
-    r.function("float acos(float)", f32::acos);
-    r.function("float asin(float)", f32::asin);
-    r.function("float atan(float)", f32::atan);
-    r.function("float atan2(float, float)", f32::atan2);
-    r.function("float cosh(float)", f32::cosh);
-    r.function("float sinh(float)", f32::sinh);
-    r.function("float tanh(float)", f32::tanh);
-    r.function("float log(float)", f32::ln);
-    r.function("float log10(float)", f32::log10);
-    r.function("float pow(float, float)", f32::powf);
+}
+
+pub fn register_math(engine: &Engine) -> Outcome {
+    let mut r = Registrar::new(engine);
+    register_for_both_reals(&mut r);
+    transcendentals!(r, f32, "float");
     r.intrinsic(Intrinsic::Sqrt).function("float sqrt(float)", f32::sqrt);
     r.function("float ceil(float)", f32::ceil);
     r.intrinsic(Intrinsic::Abs).function("float abs(float)", f32::abs);
     r.function("float floor(float)", f32::floor);
-    r.function("float fraction(float)", |x: f32| {
-        (if x.is_infinite() { 0.0 } else { x.fract() }).copysign(x)
-    });
+    r.function("float fraction(float)", fraction!(f32));
+    r.finish()
+}
+
+pub fn register_double_math(engine: &Engine) -> Outcome {
+    let mut r = Registrar::new(engine);
+    register_for_both_reals(&mut r);
+    transcendentals!(r, f64, "double");
+    r.function("double sqrt(double)", f64::sqrt);
+    r.function("double ceil(double)", f64::ceil);
+    r.function("double abs(double)", f64::abs);
+    r.function("double floor(double)", f64::floor);
+    r.function("double fraction(double)", fraction!(f64));
     r.finish()
 }
 

@@ -25,7 +25,7 @@ use std::sync::OnceLock;
 use crate::engine::{Engine, Outcome};
 use crate::runtime::{Class, ClassRef, Heap, OutOfMemory};
 use crate::vm::{self, Raised};
-pub use math::{register_complex, register_math};
+pub use math::{register_complex, register_double_math, register_math};
 pub use registrar::{Lib, Registrar};
 
 /// A failure has been raised as a script exception, if a script is running.
@@ -110,7 +110,7 @@ impl Library {
 
 /// Every part that cannot reach outside the engine, with the built-in string.
 pub fn register_all(engine: &Engine) -> Outcome {
-    text::register_string(engine, None)?;
+    text::register_string(engine, None, text::Operands::StringsAndPrimitives)?;
     containers::register_array(engine, true)?;
     text::register_string_utilities(engine)?;
     containers::register_dictionary(engine)?;

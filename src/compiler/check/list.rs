@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use crate::compiler::context::{Checked, Reported};
-use crate::compiler::tree::{Expr, Kind};
+use crate::compiler::tree::{Argument, Expr, Kind};
 use crate::diagnostics::Span;
 use crate::ir::ListItem;
 use crate::syntax::ast;
@@ -130,6 +130,7 @@ impl<'a> Checker<'_, 'a> {
         // Unlike an argument, a handle stays one without an `@`.
         let stored = |value| match self.value(value)? {
             handle if handle.ty.handle => Ok(handle),
+            object if self.is_listed_by_handle(slot, object) => self.handle_of(object, span),
             other => self.any_value(other),
         };
         let value = value.map(stored).transpose()?.filter(|value| !value.is_null());
@@ -138,4 +139,31 @@ impl<'a> Checker<'_, 'a> {
         buffer.items.extend([(ListItem::TypeId(ty), None), (ListItem::Value(ty), value)]);
         Ok(())
     }
+
+    /// Whether an object goes into a `?` slot as a handle. The results of `T(…)` and `?:` do, but
+    /// for a conversion, and for a choice between two variables that 2.35 would copy.
+    fn is_listed_by_handle(&mut self, slot: Slot<'a>, object: Expr<'a>) -> bool {
+        use ast::ExprKind::{Call, Construct};
+        self.decl(object.ty).has_handles()
+            && match (object.kind, slot.map(|slot| slot.kind)) {
+                (Kind::Conditional { .. }, _) => !object.lvalue || !self.can_copy(object),
+                (Kind::Call(call), Some(Call { args, .. } | Construct { args, .. })) => {
+                    self.is_constructed(object) && !is_conversion(args, call.args, object.ty)
+                }
+                _ => false,
+            }
+    }
+}
+
+/// Whether `T(…)` hands one value, which is not already a writable `T`, to a constructor with one
+/// parameter.
+fn is_conversion(written: &[ast::Argument], passed: &[Argument], ty: Type) -> bool {
+    use ast::ExprKind::{List, Null, Void};
+    let ([ast::Argument { name: None, value }], [passed]) = (written, passed) else { return false };
+    let mut source = passed.value;
+    while let Kind::View(viewed) = source.kind {
+        source = viewed;
+    }
+    !matches!(value.kind, Null | Void | List { ty: None, .. })
+        && (source.ty.id != ty.id || source.ty.is_const)
 }

@@ -42,6 +42,8 @@ pub struct Builder {
     is_strict: bool,
     /// See `asBuilder_FollowSdk`.
     pub follows_sdk: Cell<bool>,
+    /// See `asBuilder_DisableMetadata`.
+    pub leaves_metadata: Cell<bool>,
     sections: RefCell<Vec<Name>>,
     metadata: RefCell<metadata::Index>,
     /// Those of the module that it built. Another module may have types of the same names.
@@ -215,7 +217,8 @@ impl Builder {
         // It comes before the sections that it includes, though they are complete first.
         let place = module.source_count();
         self.depth.set(self.depth.get() + 1);
-        let metadata = preprocess::preprocess(&mut text, options, &section);
+        let metadata =
+            preprocess::preprocess(&mut text, options, !self.leaves_metadata.get(), &section);
         self.depth.set(self.depth.get() - 1);
 
         // A callback may have started another module.

@@ -64,6 +64,7 @@ struct Preprocessor<'a> {
     text: &'a mut [u8],
     options: Options,
     host: &'a dyn Host,
+    takes_metadata: bool,
     open: Vec<Conditional>,
     /// Directives wait until the end of the section, or until a word is tested or defined.
     waiting: Vec<(u32, Directive)>,
@@ -71,9 +72,15 @@ struct Preprocessor<'a> {
     follows_operand: bool,
 }
 
-pub fn preprocess(text: &mut [u8], options: Options, host: &dyn Host) -> Vec<Metadata> {
+pub fn preprocess(
+    text: &mut [u8],
+    options: Options,
+    takes_metadata: bool,
+    host: &dyn Host,
+) -> Vec<Metadata> {
     let (open, waiting, follows_operand) = Default::default();
-    let mut pass = Preprocessor { text, options, host, open, waiting, follows_operand };
+    let mut pass =
+        Preprocessor { text, options, host, takes_metadata, open, waiting, follows_operand };
     let metadata = pass.run();
     while let Some(mut conditional) = pass.open.pop() {
         if conditional.branch != Branch::Unread {
@@ -133,7 +140,7 @@ impl Preprocessor<'_> {
             } else if first == b'#' {
                 end = self.directive(at);
                 self.blank(at..end);
-            } else if first == b'[' && between_declarations {
+            } else if first == b'[' && between_declarations && self.takes_metadata {
                 end = self.metadata_end(at);
                 blocks.push(self.block(at + 1..(end - 1).max(at + 1)));
                 self.blank(at..end);

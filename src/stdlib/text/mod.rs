@@ -96,8 +96,15 @@ pub fn use_host_string(engine: &Engine, host: HostString) -> Outcome {
     Ok(())
 }
 
+/// What `=`, `+=` and `+` of a string take.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operands {
+    Strings,
+    StringsAndPrimitives,
+}
+
 /// `host` selects the host's string type in place of the built-in one.
-pub fn register_string(engine: &Engine, host: Option<HostString>) -> Outcome {
+pub fn register_string(engine: &Engine, host: Option<HostString>, operands: Operands) -> Outcome {
     /// `asOBJ_APP_CLASS` and `asOBJ_APP_CLASS_CDAK`, which say how the host passes it by value.
     const C_STRUCT: TypeFlags = TypeFlags::from_bits_retain(1 << 8);
     const CPP_CLASS: TypeFlags = TypeFlags::from_bits_retain(0x1F << 8);
@@ -126,7 +133,7 @@ pub fn register_string(engine: &Engine, host: Option<HostString>) -> Outcome {
     r.run(|engine| engine.register_string_factory("string", factory));
     r.members_of("string");
     r.leaf = true;
-    register_operators(&mut r);
+    register_operators(&mut r, operands);
     register_methods(&mut r);
     format::register(&mut r);
     r.finish()
@@ -170,7 +177,7 @@ unsafe extern "C" fn release_constant(library: *mut c_void, constant: *const c_v
     0
 }
 
-fn register_operators(r: &mut Registrar) {
+fn register_operators(r: &mut Registrar, operands: Operands) {
     r.constructor("void f()", |this: Blank| this.set(b"").map(drop));
     r.constructor("void f(const string &in)", |this: Blank, other: Bytes| {
         this.set(&other).map(drop)
@@ -190,11 +197,13 @@ fn register_operators(r: &mut Registrar) {
         .method("string opAdd(const string &in) const", Returned::join);
     r.method("uint8 &opIndex(uint)", element);
     r.method("const uint8 &opIndex(uint) const", element);
-    register_mixed_operators::<f64>(r, "double");
-    register_mixed_operators::<f32>(r, "float");
-    register_mixed_operators::<i64>(r, "int64");
-    register_mixed_operators::<u64>(r, "uint64");
-    register_mixed_operators::<bool>(r, "bool");
+    if operands == Operands::StringsAndPrimitives {
+        register_mixed_operators::<f64>(r, "double");
+        register_mixed_operators::<f32>(r, "float");
+        register_mixed_operators::<i64>(r, "int64");
+        register_mixed_operators::<u64>(r, "uint64");
+        register_mixed_operators::<bool>(r, "bool");
+    }
 }
 
 fn register_mixed_operators<T: ToText + crate::native::FromSlots>(r: &mut Registrar, ty: &str) {
