@@ -206,7 +206,7 @@ impl<'a> Runner<'a> {
         // Freeing garbage can leave more: what it held through objects that are not examined, and
         // what its destructors made. Destructors that make garbage for ever must not hold us here,
         // and neither must other threads.
-        let of_others = || runtime.heap.used().wrapping_sub_signed(turn.0.balance());
+        let of_others = || turn.0.balance().wrapping_sub_unsigned(runtime.heap.used());
         let before = of_others();
         for _ in (0..=100).take_while(|rounds| *rounds < 3 || of_others() == before) {
             for other in runtime.heap.other_workers(&turn.0.worker) {

@@ -177,7 +177,7 @@ impl Heap {
 
     /// The bytes that objects, strings, containers and stacks take now.
     pub fn used(&self) -> usize {
-        self.reserved().saturating_sub_signed(self.arenas().map(Arena::credit).sum())
+        self.reserved().saturating_add_signed(-self.arenas().map(Arena::credit).sum::<isize>())
     }
 
     /// As `used`, but quick, and up to twice `GRANT_BYTES` too high for each thread.
@@ -491,7 +491,8 @@ mod tests {
         let shared = &Shared(Heap::new(Stress::default()));
         for _ in 0..20 {
             // SAFETY: the block came from this heap with that size.
-            let work = move || unsafe { (&shared.0).free(shared.0.allocate(32), 32) };
+            let use_heap = |shared: &Shared| unsafe { shared.0.free(shared.0.allocate(32), 32) };
+            let work = move || use_heap(shared);
             std::thread::scope(|scope| scope.spawn(work).join().unwrap());
         }
         assert_eq!((shared.0.arenas().count(), shared.0.used()), (1, 0));

@@ -303,7 +303,7 @@ impl Variant {
             if library.dictionary_value.get() == Some(&value.type_id) {
                 return (*value.address.cast::<Variant>()).duplicate();
             }
-            Contents::copy_of(library, value).map(|contents| Variant::from(contents))
+            Contents::copy_of(library, value).map(Variant::from)
         }
     }
 
@@ -359,7 +359,7 @@ impl Variant {
             return Ok(held);
         }
         // SAFETY: it describes this variant's own value.
-        unsafe { Contents::copy_of(library, self.as_any()) }.map(|contents| Variant::from(contents))
+        unsafe { Contents::copy_of(library, self.as_any()) }.map(Variant::from)
     }
 
     /// Whether the value could be read as the target's type. A handle gets a reference of its own.
