@@ -9,6 +9,8 @@
 #include <vector>
 
 #include <scriptarray.h>
+#include <scriptdictionary.h>
+#include <scriptstdstring.h>
 
 #ifdef AS_USE_NAMESPACE
 using namespace AngelScript;
@@ -21,6 +23,8 @@ const char *const kScript = R"(
 class Leaf { int value; }
 class Box { Leaf@ leaf; }
 class Node { Node@ other; array<Node@>@ more; }
+funcdef void Action();
+class Button { Action@ action; dictionary@ notes; void press() {} }
 
 void short_lived() {
     Box kept;
@@ -46,6 +50,19 @@ void cycles_through_arrays() {
         Node node;
         @node.more = array<Node@>();
         node.more.insertLast(node);
+    }
+}
+void cycles_through_delegates() {
+    for (int i = 0; i < 1000; i++) {
+        Button button;
+        @button.action = Action(button.press);
+    }
+}
+void cycles_through_dictionaries() {
+    for (int i = 0; i < 1000; i++) {
+        Button button;
+        @button.notes = dictionary();
+        button.notes.set("owner", @button);
     }
 }
 )";
@@ -75,9 +92,12 @@ double throughput(asIScriptFunction *job, int threadCount) {
 
 int main() {
     asPrepareMultithread();
-    for (const char *work : {"short_lived", "lists", "cycles", "cycles_through_arrays"}) {
+    for (const char *work : {"short_lived", "lists", "cycles", "cycles_through_arrays", "cycles_through_delegates",
+                             "cycles_through_dictionaries"}) {
         asIScriptEngine *engine = asCreateScriptEngine();
+        RegisterStdString(engine);
         RegisterScriptArray(engine, true);
+        RegisterScriptDictionary(engine);
         asIScriptModule *module = engine->GetModule("bench", asGM_ALWAYS_CREATE);
         module->AddScriptSection("bench", kScript);
         if (module->Build() < 0) return 1;

@@ -130,7 +130,7 @@ pub struct Class {
     pub is_approved: AtomicBool,
     /// For a built-in type to keep what it has looked up about this instance.
     pub cache: OnceLock<Box<dyn std::any::Any + Send + Sync>>,
-    /// Where each thread counts its objects on the heap.
+    /// Where each thread counts its objects on the heap. The next tally counts its pins.
     pub(super) tally: u32,
     pub(super) runtime: Twin<Runtime>,
     pub(super) has_shape: AtomicBool,
@@ -139,7 +139,7 @@ pub struct Class {
 
 impl Class {
     /// Those of declared types come after it.
-    pub(super) const DELEGATE_TALLY: u32 = 1;
+    pub(super) const DELEGATE_TALLY: u32 = 2;
 
     pub(super) fn blank(runtime: Twin<Runtime>, name: Name) -> Class {
         Class {
@@ -218,6 +218,22 @@ impl Class {
 
     pub fn live_objects(&self) -> usize {
         self.runtime().heap.live_objects(self.tally)
+    }
+
+    /// Keeps its unit alive until `unpin`. Unlike with `refs`, threads do not contend for a count.
+    #[inline]
+    pub fn pin(&self) {
+        self.runtime().heap.arena().tally(self.tally + 1).count_made();
+    }
+
+    #[inline]
+    pub fn unpin(&self) {
+        self.runtime().heap.arena().tally(self.tally + 1).count_freed();
+    }
+
+    /// Whether anything but its objects keeps it.
+    pub(super) fn is_held(&self) -> bool {
+        self.refs.get() > 0 || self.runtime().heap.live_objects(self.tally + 1) > 0
     }
 
     /// False for a class that has had no object.

@@ -44,8 +44,8 @@ pub struct Binding {
     pub constructs_when_raising: bool,
     /// It is part of the library, which charges for its work.
     pub is_built_in: bool,
-    /// The real thunk, if `thunk` keeps collectors away meanwhile.
-    pub guarded: Option<Thunk>,
+    /// The real thunk, if `thunk` keeps collectors away meanwhile, and the heap that those work on.
+    pub guarded: Option<(Thunk, Twin<Heap>)>,
     /// Takes its place in a call whose result nothing reads.
     pub if_result_unread: Option<Box<Binding>>,
 }
@@ -217,6 +217,11 @@ pub struct Function {
 }
 
 impl Function {
+    /// The class of a script's method, if the two are freed together.
+    fn class_that_keeps_it(&self) -> Option<ClassRef> {
+        self.owner.filter(|owner| owner.unit.is_some() && owner.unit == self.decl.origin.unit)
+    }
+
     #[inline(always)]
     pub fn runtime<'engine>(&self) -> &'engine Runtime {
         self.callable.header.class.runtime()
@@ -287,7 +292,7 @@ impl Function {
 #[repr(C)]
 pub struct Delegate {
     pub callable: Callable,
-    /// As it was named, before virtual dispatch. The delegate owns a reference to it.
+    /// As it was named, before virtual dispatch. The delegate keeps it alive.
     pub method: FunctionRef,
     pub object_class: ClassRef,
 }
@@ -318,7 +323,10 @@ impl Delegate {
             let class = method.runtime().delegate_class();
             let delegate = class.new_object_of_known_shape().cast::<Delegate>();
             if !delegate.is_null() {
-                method.callable.header.refs.increment();
+                match method.class_that_keeps_it() {
+                    Some(class) => class.pin(),
+                    None => _ = method.callable.header.refs.increment(),
+                }
                 (&raw mut (*delegate).callable.target).write(target);
                 (&raw mut (*delegate).method).write(method.twin());
                 (&raw mut (*delegate).object_class).write(object_class.twin());
@@ -357,7 +365,10 @@ impl Delegate {
         unsafe {
             Delegate::clear(delegate);
             let method = (*delegate.cast::<Delegate>()).method;
-            method.callable.header.refs.decrement();
+            match method.class_that_keeps_it() {
+                Some(class) => class.unpin(),
+                None => _ = method.callable.header.refs.decrement(),
+            }
         }
     }
 }

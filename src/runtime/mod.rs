@@ -257,8 +257,6 @@ pub struct Runtime {
     pub services: Services,
     /// The engine that owns this.
     pub engine: AtomicPtr<c_void>,
-    /// A context that the VM keeps for its own calls, and frees in `vm::shut_down`.
-    pub spare_context: AtomicPtr<c_void>,
     /// Every context, and how to ask one whether it is in the middle of a unit's code.
     pub contexts: SpinLock<ContextList>,
     side_data: SideTable,
@@ -296,7 +294,6 @@ impl Runtime {
             stress,
             services,
             engine: AtomicPtr::default(),
-            spare_context: AtomicPtr::default(),
             contexts: SpinLock::default(),
             side_data: SideTable::default(),
             function_class: OnceLock::new(),

@@ -155,7 +155,7 @@ impl Program {
         let arguments =
             arguments.into_iter().map(|ty| self.stored(ty).in_container(by_pointer)).collect();
         let tally = self.spare_tallies.pop().unwrap_or_else(|| {
-            self.tallies += 1;
+            self.tallies += 2;
             Class::DELEGATE_TALLY + self.tallies
         });
         let decl = &self.registry[id];
@@ -373,7 +373,7 @@ impl Program {
         fresh.callable.target = function;
         if let Some(binding) = &mut fresh.binding {
             if !binding.is_built_in && self.may_change_references_of_host(&fresh.decl, id) {
-                binding.guard_against_collectors();
+                binding.guard_against_collectors(self.runtime());
             }
             binding.function = function.as_ptr();
             binding.if_result_unread.iter_mut().for_each(|it| it.function = function.as_ptr());
@@ -381,7 +381,7 @@ impl Program {
         function
     }
 
-    /// Whether it is a method or a factory of one of the host's collectable types.
+    /// Whether it is a factory, or a method that is not `const`, of one of the host's collectable types.
     fn may_change_references_of_host(&self, decl: &FuncDecl, id: FuncId) -> bool {
         let Some(owner) = decl.owner.map(|owner| &self.registry[owner]) else { return false };
         let is_behaviour = owner.behaviours.others.iter().any(|(behaviour, function)| {
@@ -390,6 +390,7 @@ impl Program {
         owner.kind == TypeKind::Host
             && owner.flags.contains(TypeFlags::GC)
             && matches!(decl.role, Role::Method | Role::Factory)
+            && !decl.is_const()
             && !is_behaviour
     }
 

@@ -25,8 +25,7 @@ impl Program {
     }
 
     pub fn is_type_in_use(&self, id: TypeId) -> bool {
-        self.existing_class(id)
-            .is_some_and(|class| class.refs.get() > 0 || class.live_objects() > 0)
+        self.existing_class(id).is_some_and(|class| class.is_held() || class.live_objects() > 0)
     }
 
     pub fn is_function_in_use(&self, id: FuncId) -> bool {
@@ -223,7 +222,7 @@ impl Runtime {
         let (registry, units) =
             (&program.registry, program.abandoned.iter().map(|unit| &program.registry[*unit]));
         let is_held =
-            |id: &&TypeId| program.existing_class(**id).is_some_and(|class| class.refs.get() > 0);
+            |id: &&TypeId| program.existing_class(**id).is_some_and(|class| class.is_held());
         let types = units.clone().flat_map(|unit| &unit.types).filter(is_held);
         let functions =
             units.flat_map(|unit| &unit.functions).filter(|id| program.is_function_in_use(**id));
@@ -237,7 +236,7 @@ impl Runtime {
         let program = self.lock();
         let registry = &program.registry;
         let is_held =
-            |id: &TypeId| program.existing_class(*id).is_some_and(|class| class.refs.get() > 0);
+            |id: &TypeId| program.existing_class(*id).is_some_and(|class| class.is_held());
         let types = registry.type_ids().filter(is_held).map(|id| registry.show(Type::new(id)));
         let functions = registry.function_ids().filter(|id| program.is_function_in_use(*id));
         functions.map(|id| registry.show_function(&registry[id])).chain(types).collect()

@@ -4,7 +4,7 @@
 //! call stack. When no context of the engine is active, one is borrowed.
 
 use std::ptr::{self, null_mut};
-use std::sync::atomic::Ordering::{AcqRel, Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::active::{Active, one_level_deeper};
 use super::context::request;
@@ -50,23 +50,11 @@ pub fn check_budget() -> Result<(), Raised> {
     spend_steps(0)
 }
 
-/// Frees the context that the runtime keeps for the engine's own calls.
+/// Frees the contexts that the runtime keeps for the engine's own calls. No other thread uses it.
 pub fn shut_down(runtime: &Runtime) {
-    let spare = runtime.spare_context.swap(null_mut(), AcqRel);
-    if !spare.is_null() {
-        // SAFETY: it was taken out, so nothing else uses it.
-        unsafe { Context::destroy(spare.cast()) };
-    }
-}
-
-#[inline(always)]
-fn swap_spare(runtime: &Runtime, context: *mut Context) -> *mut Context {
-    if !is_single_threaded() {
-        return runtime.spare_context.swap(context.cast(), AcqRel).cast();
-    }
-    let spare = runtime.spare_context.load(Relaxed);
-    runtime.spare_context.store(context.cast(), Relaxed);
-    spare.cast()
+    let spares = runtime.heap.arenas().map(|arena| arena.spare_context.replace(null_mut()));
+    // SAFETY: each was taken out, so nothing else uses it.
+    spares.filter(|spare| !spare.is_null()).for_each(|it| unsafe { Context::destroy(it.cast()) });
 }
 
 /// How a nested call ended, if it did not finish.
@@ -117,10 +105,11 @@ unsafe fn call_script(callable: &Callable, inputs: Inputs) -> Result<u64, Failur
             (runtime.services.return_context)(runtime, pooled.cast());
             return result;
         }
-        let spare = swap_spare(runtime, null_mut());
+        let kept = &runtime.heap.arena_of(thread).spare_context;
+        let spare = kept.replace(null_mut()).cast::<Context>();
         let spare = if spare.is_null() { Context::create(runtime) } else { spare };
         let result = (*spare).call_as_spare(callable, inputs, thread);
-        let other = swap_spare(runtime, spare);
+        let other = kept.replace(spare.cast()).cast::<Context>();
         if !other.is_null() {
             Context::destroy(other);
         }

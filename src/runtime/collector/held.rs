@@ -86,7 +86,7 @@ impl HeldObjects {
     pub unsafe fn add(&self, object: *mut u8, class: &Class) -> u32 {
         // SAFETY: the caller's promise.
         unsafe { class.retain(object) };
-        class.refs.increment();
+        class.pin();
         let table = &mut *self.table.lock();
         let sequence = table.arrivals;
         table.arrivals = sequence.wrapping_add(1);
@@ -141,7 +141,7 @@ impl HeldObjects {
         drop(table);
         // SAFETY: `add` took this reference.
         unsafe { held.class.release(held.object) };
-        held.class.refs.decrement();
+        held.class.unpin();
     }
 
     /// Gives up the room that a spike has left.

@@ -57,18 +57,18 @@ impl HostReaders {
 
 impl Binding {
     /// For a method or a factory of a collectable host type.
-    pub(in crate::runtime) fn guard_against_collectors(&mut self) {
-        self.guarded = Some(std::mem::replace(&mut self.thunk, guarded_thunk as Thunk));
+    pub(in crate::runtime) fn guard_against_collectors(&mut self, runtime: &Runtime) {
+        // SAFETY: the runtime owns the heap, and outlives its functions.
+        let heap = unsafe { Twin::new(&runtime.heap) };
+        self.guarded = Some((std::mem::replace(&mut self.thunk, guarded_thunk as Thunk), heap));
     }
 }
 
 unsafe extern "C" fn guarded_thunk(binding: *const Binding, slots: *mut u64) -> u64 {
     // SAFETY: this thunk stands in for `guarded`, in a function's twin.
     unsafe {
-        match (*(*binding).function).runtime().heap.is_shared() {
-            true => call_listed(binding, slots),
-            false => (*binding).guarded.unwrap_unchecked()(binding, slots),
-        }
+        let (thunk, heap) = (*binding).guarded.unwrap_unchecked();
+        if heap.is_shared() { call_listed(binding, slots) } else { thunk(binding, slots) }
     }
 }
 
@@ -89,7 +89,7 @@ unsafe extern "C" fn call_listed(binding: *const Binding, slots: *mut u64) -> u6
         if runtime.collector.host_readers.are_in_the_way() {
             runtime.collector.host_readers.wait();
         }
-        let result = (*binding).guarded.unwrap_unchecked()(binding, slots);
+        let result = (*binding).guarded.unwrap_unchecked().0(binding, slots);
         calls.depth.store(depth, Release);
         result
     }

@@ -46,6 +46,8 @@ pub struct Arena {
     /// Only the owner replaces it, under `tally_lock`.
     tallies: UnsafeCell<Box<[Tally]>>,
     pub worker: Worker,
+    /// A context that the VM keeps for its own calls on this thread, and frees in `vm::shut_down`.
+    pub spare_context: Cell<*mut ()>,
     free: [Cell<Link>; LISTS],
     /// The credit that it has got, less what it has given back.
     drawn: Cell<isize>,
@@ -69,6 +71,7 @@ impl Arena {
             most_credit: 0.into(),
             tallies: UnsafeCell::default(),
             worker: Worker::default(),
+            spare_context: Cell::new(null_mut()),
             free: [const { Cell::new(Link::END) }; LISTS],
             drawn: 0.into(),
             unpooled: 0.into(),

@@ -76,6 +76,7 @@ pub struct Heap {
     limit: AtomicUsize,
     /// The newest. An arena lives as long as the heap.
     arenas: AtomicPtr<Arena>,
+    is_shared: AtomicBool,
     pub(super) runtime: OnceLock<Twin<Runtime>>,
     shared: Shared,
 }
@@ -101,6 +102,7 @@ impl Heap {
             is_system_memory: host.is_none(),
             limit: NO_LIMIT.into(),
             arenas: AtomicPtr::default(),
+            is_shared: false.into(),
             runtime: OnceLock::new(),
             shared: Shared { reserved: 0.into(), store: SpinLock::new(Store::new()) },
         }
@@ -142,7 +144,7 @@ impl Heap {
             let _one_at_a_time = self.store();
             let arena = Arena::new(self, life.clone(), self.arenas.load(Acquire));
             let arena = Box::into_raw(Box::new(arena));
-            self.arenas.store(arena, Release);
+            self.is_shared.store(!self.arenas.swap(arena, Release).is_null(), Relaxed);
             arena
         });
         thread.heap_id.set(self.id);
@@ -151,7 +153,7 @@ impl Heap {
 
     /// Of another thread's, only the parts that are atomic or locked may be used.
     #[inline]
-    pub(super) fn arenas(&self) -> impl Iterator<Item = &Arena> + Clone {
+    pub fn arenas(&self) -> impl Iterator<Item = &Arena> + Clone {
         // SAFETY: an arena lives as long as the heap.
         unsafe {
             std::iter::successors(self.arenas.load(Acquire).as_ref(), |arena| arena.next.as_ref())
@@ -161,7 +163,7 @@ impl Heap {
     /// Whether two threads have ever used it at one time.
     #[inline(always)]
     pub fn is_shared(&self) -> bool {
-        self.arenas().nth(1).is_some()
+        self.is_shared.load(Relaxed)
     }
 
     /// The objects that are counted under this index. It is 0 only if there was a moment with none.

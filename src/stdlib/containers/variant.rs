@@ -125,7 +125,7 @@ pub enum Conversion {
 struct Contents {
     /// A primitive in its own bytes, or the pointer to an object.
     bits: u64,
-    /// Of an object or a handle. The variant owns a reference to it, which keeps its module's code.
+    /// Of an object or a handle. The variant pins it, which keeps its module's code.
     class: Option<ClassRef>,
     /// 0 if it is empty.
     type_id: i32,
@@ -182,7 +182,7 @@ impl Contents {
                 return Ok(Contents::shared(address, class, type_id | public_id::HANDLE));
             } else {
                 let copy = vm::create_copy(&class, address)?;
-                class.refs.increment();
+                class.pin();
                 return Ok(Contents {
                     bits: copy as u64,
                     class: Some(class),
@@ -199,7 +199,7 @@ impl Contents {
     unsafe fn shared(object: *mut u8, class: ClassRef, type_id: i32) -> Contents {
         // SAFETY: the caller's promise.
         unsafe { class.retain(object) };
-        class.refs.increment();
+        class.pin();
         Contents { bits: object as u64, class: Some(class), type_id, primitive: 0 }
     }
 }
@@ -256,7 +256,7 @@ impl Variant {
         if let Some((object, class)) = old.object() {
             // SAFETY: the variant owned the object, or a reference to it.
             unsafe { class.release(object) };
-            class.refs.decrement();
+            class.unpin();
         }
     }
 
