@@ -13,23 +13,25 @@
 //!
 //! Dead objects whose destruction was put off wait in a backlog, which the same steps work off.
 
+mod automatic;
 mod cycles;
 mod disposal;
 mod held;
 mod host_calls;
 mod pace;
 mod round;
+mod runner;
 mod suspects;
 mod tracer;
 mod worker;
 
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU32, AtomicUsize};
 use std::time::{Duration, Instant};
 
 use held::{HELD_OBJECT_BYTES, Held, HeldObjects};
 use pace::{Load, Pace};
 use round::{Purpose, Round, cost};
+use runner::Runner;
 use smallvec::SmallVec;
 pub use tracer::{Tracer, report_reference};
 use worker::Turn;
@@ -37,8 +39,6 @@ pub use worker::Worker;
 
 use super::*;
 
-/// A young round that has not found its garbage by then leaves it to an old one.
-const YOUNG_WORK_PER_CELL: usize = 4 * cost::LIVE_OBJECT as usize;
 /// A step that the host asks for. Few objects stay in the processor's cache, so it can do more of them.
 const STEP_WORK: usize = 8 * 1024;
 const STEP_WORK_WITH_FEW_OBJECTS: usize = 48 * 1024;
@@ -47,8 +47,6 @@ const FEW_OBJECTS: usize = 4 * 1024;
 const TIMED_WORK: usize = 1024;
 /// The host's new objects that make a safe point worth its while.
 const ARRIVALS_PER_LOOK: u32 = 64;
-/// A step under `Stress::collect_in_steps`.
-const TINY_WORK: usize = 3;
 
 pub type CycleCallback = fn(&Runtime, &Class, *mut u8);
 
@@ -127,113 +125,6 @@ impl Collector {
     }
 }
 
-/// The right to work on the old rounds, which one thread has at a time.
-struct Runner<'a> {
-    runtime: &'a Runtime,
-    turn: &'a Turn<'a>,
-    round: Option<Round>,
-}
-
-impl<'a> Runner<'a> {
-    fn take(runtime: &'a Runtime, turn: &'a Turn<'a>, waits: bool) -> Option<Runner<'a>> {
-        loop {
-            let mut shelf = runtime.collector.shelf.lock();
-            let Some(other) = shelf.runner.filter(|other| other.is_at_work()) else {
-                // SAFETY: an arena lives as long as the runtime.
-                shelf.runner = Some(unsafe { Twin::new(&turn.0.worker) });
-                return Some(Runner { runtime, turn, round: shelf.rounds.pop() });
-            };
-            drop(shelf);
-            waits.then(|| other.await_progress())?;
-            turn.note_progress();
-        }
-    }
-
-    fn begin_round(&mut self) {
-        let (runtime, collector) = (self.runtime, &self.runtime.collector);
-        let (objects, load) = (runtime.objects_to_examine(), runtime.load());
-        self.round = Some(Round::of_all(runtime, Purpose::Old));
-        let pace = &mut collector.shelf.lock().pace;
-        pace.begin_round(load, objects.saturating_mul(cost::LIVE_OBJECT as usize));
-        if objects <= FEW_OBJECTS {
-            pace.hurry(STEP_WORK_WITH_FEW_OBJECTS);
-        }
-    }
-
-    /// Gives up the round under way, unless it has found garbage.
-    fn abandon_search(&mut self) {
-        if let Some(round) = self.round.take_if(|round| round.is_searching()) {
-            round.abandon();
-            self.runtime.collector.shelf.lock().pace.abandon_round();
-        }
-    }
-
-    /// Works on the backlog, and then on the round if there is one. Returns how many objects died or
-    /// had their destructors run, if that ended the round.
-    fn advance(&mut self, work: usize) -> Option<usize> {
-        let (runtime, collector) = (self.runtime, &self.runtime.collector);
-        let weight_of_own = || {
-            let held = collector.held.count() * HELD_OBJECT_BYTES;
-            self.turn.0.balance().wrapping_add_unsigned(held)
-        };
-        let before = weight_of_own();
-        let mut done = runtime.work_off_backlog(self.turn, work);
-        if let Some(round) = self.round.as_mut().filter(|_| done < work) {
-            done += round.advance(self.turn, if work == usize::MAX { work } else { work - done });
-        }
-        let freed = before.wrapping_sub(weight_of_own()).max(0) as usize;
-        let ended = self.round.take_if(|round| round.is_done()).map(|round| round.disposal);
-        let (died, alone) = ended.as_ref().map_or((0, 0), |it| (it.died, it.alone));
-        collector.count(done, died, died.saturating_sub(alone));
-        let (load, pace) = (runtime.load(), &mut collector.shelf.lock().pace);
-        pace.note_step(load, done, freed);
-        ended.inspect(|_| pace.end_round(load)).map(|it| it.died + it.destructed)
-    }
-
-    /// Ends the rounds that have found garbage, and gives up the others.
-    fn clear_shelf(&mut self) {
-        while self.round.is_some() {
-            self.abandon_search();
-            self.advance(usize::MAX);
-            self.round = self.runtime.collector.shelf.lock().rounds.pop();
-        }
-    }
-
-    fn collect_fully(&mut self) {
-        let (runtime, turn) = (self.runtime, self.turn);
-        runtime.collector.full_requests.fetch_add(1, SeqCst);
-        self.clear_shelf();
-        // Freeing garbage can leave more: what it held through objects that are not examined, and
-        // what its destructors made. Destructors that make garbage for ever must not hold us here,
-        // and neither must other threads.
-        let of_others = || turn.0.balance().wrapping_sub_unsigned(runtime.heap.used());
-        let before = of_others();
-        for _ in (0..=100).take_while(|rounds| *rounds < 3 || of_others() == before) {
-            for other in runtime.heap.other_workers(&turn.0.worker) {
-                while other.is_in_young_round() && other.is_at_work() {
-                    other.await_progress();
-                    turn.note_progress();
-                }
-            }
-            runtime.work_off_backlog(turn, usize::MAX);
-            self.begin_round();
-            if self.advance(usize::MAX) == Some(0) && !runtime.collector.has_backlog() {
-                break;
-            }
-        }
-        runtime.collector.full_requests.fetch_sub(1, SeqCst);
-        runtime.collector.shelf.lock().pace.reset(runtime.load());
-    }
-}
-
-impl Drop for Runner<'_> {
-    fn drop(&mut self) {
-        let mut shelf = self.runtime.collector.shelf.lock();
-        shelf.rounds.extend(self.round.take());
-        shelf.runner.take_if(|runner| std::ptr::eq(runner.get(), &self.turn.0.worker));
-    }
-}
-
 impl Runtime {
     /// Frees all garbage cycles, then the units that only they kept alive, and spare memory.
     pub fn collect_all(&self) -> Progress {
@@ -304,96 +195,6 @@ impl Runtime {
         }
     }
 
-    /// Does the automatic collection that is due. The caller can bear destructors running.
-    /// It fails if the thread was let past the memory limit, and the garbage has not made up for it.
-    #[inline(always)]
-    pub fn collect_if_due(&self, arena: &Arena) -> Result<(), OutOfMemory> {
-        if arena.worker.is_due.get() { self.collect_automatically(arena) } else { Ok(()) }
-    }
-
-    #[inline(never)]
-    fn collect_automatically(&self, arena: &Arena) -> Result<(), OutOfMemory> {
-        let growth = arena.worker.note_safe_point();
-        let Some(turn) = Turn::take(arena) else { return Ok(()) };
-        let _budget = self.share_budget();
-        if arena.worker.has_leeway.get() {
-            return self.make_up_for_leeway(&turn);
-        }
-        if !self.settings.auto_collect.load(Relaxed) {
-            return Ok(());
-        }
-        if self.stress.collect_always {
-            Runner::take(self, &turn, false).as_mut().map(Runner::collect_fully);
-        } else {
-            self.collect_young(&turn, growth);
-            self.release_unused_arrivals(&turn, usize::MAX);
-            self.keep_pace(&turn);
-        }
-        Ok(())
-    }
-
-    fn make_up_for_leeway(&self, turn: &Turn) -> Result<(), OutOfMemory> {
-        // Other threads may make more garbage meanwhile.
-        let attempts = if self.heap.is_shared() { 4 } else { 1 };
-        let fits = (0..attempts).any(|_| {
-            Runner::take(self, turn, true).as_mut().map(Runner::collect_fully);
-            self.heap.limit().is_none_or(|limit| self.heap.used() <= limit)
-        });
-        turn.0.worker.has_leeway.set(false);
-        fits.then_some(()).ok_or(OutOfMemory)
-    }
-
-    /// `growth` is the thread's since its last safe point. A round takes time in proportion to it.
-    fn collect_young(&self, turn: &Turn, growth: usize) {
-        let worker = &turn.0.worker;
-        if !worker.is_young_round_due(growth) && !self.stress.collect_in_steps {
-            return;
-        }
-        worker.is_in_young_round.store(true, SeqCst);
-        if self.collector.full_requests.load(SeqCst) == 0 {
-            let mut round = Round::of_pages(self, &worker.take_nursery(growth));
-            let (objects, mut work) = (round.suspects.count, round.cells);
-            let most_work = YOUNG_WORK_PER_CELL * round.cells + STEP_WORK;
-            while !round.is_done() && (work < most_work || !round.is_searching()) {
-                work += round.advance(turn, most_work);
-            }
-            let died = round.disposal.died;
-            round.abandon();
-            worker.note_young_round(died > objects / 8);
-            self.collector.count(work, died, died);
-        }
-        worker.is_in_young_round.store(false, SeqCst);
-    }
-
-    /// Starts an old round if one is due, and pays the debts of growth.
-    fn keep_pace(&self, turn: &Turn) {
-        let (collector, load) = (&self.collector, self.load());
-        let has_backlog = collector.has_backlog();
-        let mut shelf = collector.shelf.lock();
-        let has_round = !shelf.rounds.is_empty() || shelf.runner.is_some_and(|it| it.is_at_work());
-        shelf.pace.observe(load, has_round || has_backlog);
-        let pace = &shelf.pace;
-        let is_outlived = has_round && pace.has_outlived_search(load);
-        let waits = has_round && pace.is_far_behind(load);
-        let is_idle = pace.work_due() == 0 && (has_round || !pace.is_round_due(load));
-        drop(shelf);
-        if is_idle && !is_outlived && !self.stress.collect_in_steps {
-            return;
-        }
-        let Some(mut runner) = Runner::take(self, turn, waits) else { return };
-        let pace = |ask: fn(&Pace, Load) -> bool| ask(&collector.shelf.lock().pace, self.load());
-        if pace(Pace::has_outlived_search) {
-            runner.abandon_search();
-        }
-        if runner.round.is_none() && (pace(Pace::is_round_due) || self.stress.collect_in_steps) {
-            runner.begin_round();
-        }
-        let work = collector.shelf.lock().pace.work_due();
-        runner.advance(if self.stress.collect_in_steps { TINY_WORK } else { work });
-        let has_debt = collector.shelf.lock().pace.work_due() > 0;
-        turn.0.worker.is_due.set(has_debt || self.stress.collect_in_steps);
-    }
-
     /// Destroys dead objects for about so much work. Returns how much it did.
     fn work_off_backlog(&self, turn: &Turn, work: usize) -> usize {
         let (worker, next) = (&turn.0.worker, || self.collector.backlog.lock().pop());
@@ -432,28 +233,6 @@ impl Runtime {
         if count > 0 {
             self.collector.count(count * COST, released, 0);
         }
-    }
-
-    /// Whether a collection would free something. An allocation is about to fail, and no
-    /// destructor may run in the middle of that.
-    pub(super) fn has_garbage(&self, arena: &Arena) -> bool {
-        let is_wanted = self.settings.auto_collect.load(Relaxed);
-        let Some(turn) = Turn::take(arena).filter(|_| is_wanted) else { return false };
-        let mut others = self.heap.other_workers(&arena.worker);
-        if self.collector.has_backlog() || others.any(Worker::is_at_work) {
-            return true;
-        }
-        let Some(mut runner) = Runner::take(self, &turn, false) else { return true };
-        runner.abandon_search();
-        if runner.round.is_some() {
-            return true;
-        }
-        let mut probe = Round::of_all(self, Purpose::Probe);
-        let work = probe.advance(&turn, usize::MAX);
-        let has_garbage = !probe.is_done();
-        probe.abandon();
-        (self.services.request_poll)(work / cost::LIVE_OBJECT as usize);
-        has_garbage
     }
 
     /// Takes a reference to one of the host's collectable objects. Returns its sequence number.
