@@ -70,7 +70,7 @@ static void aSceneKeepsItsFramesShortAndItsGarbageSmall(void) {
         const uint64_t work = asEngine_GetGCWork(engine);
         run("frame");
         /* A young round comes on top of a step. */
-        CHECK(asEngine_GetGCWork(engine) - work < 4 * SHORT_WORK);
+        CHECK(!hasPools || asEngine_GetGCWork(engine) - work < 4 * SHORT_WORK);
         CHECK(!hasPools || asEngine_GetMemoryUsed(engine) < live / 4 * 7);
     }
     finish();
@@ -187,13 +187,92 @@ static void onlyLiveDataReachesTheLimit(void) {
               "void churn(uint size, int count) { for (int i = 0; i < count; i++) Node(size); }"
               "void all() { churn(700000, 20); churn(40000, 300); churn(10, scale);"
               "    for (int i = 0; i < scale; i++) { Large large; @large.self = large; } }"
-              "void keep() { Node a(700000), b(700000); }");
+              "void keep() { Node a(700000), b(700000); }"
+              "class Heir { Heir@ self; Heir() { @self = this; } ~Heir() { if (++dead < 500) Heir(); } }"
+              "void drawOut() { Node a(700000); Heir(); array<uint8> more(700000); }");
     OK(asEngine_SetMemoryLimit(engine, 1 << 20));
     run("all");
     CHECK(call(function("keep")) == asEXECUTION_EXCEPTION);
     SAME(asContext_GetExceptionString(context), "Out of memory");
     run("all");
     CHECK(asEngine_GetMemoryUsed(engine) <= 1 << 20);
+    /* Destructors that make new cycles get only a few rounds. */
+    CHECK(call(function("drawOut")) == asEXECUTION_EXCEPTION && dead > 0 && dead < 10);
+    dead = 500;
+    finish();
+}
+
+/* Plays frames, which need not finish. Returns the most work that one of them took. */
+static uint64_t play(const char *name, int frames) {
+    uint64_t most = 0;
+    for (int frame = 0; frame < frames; frame++) {
+        const uint64_t before = asEngine_GetGCWork(engine);
+        call(function(name));
+        if (asEngine_GetGCWork(engine) - before > most) most = asEngine_GetGCWork(engine) - before;
+    }
+    return most;
+}
+
+#define SCENE \
+    "class Node { Node@ self, next; ~Node() { dead++; } } array<Node@> scene; int turn;" \
+    "Node@ cycle() { Node n; @n.self = n; return n; }" \
+    "void fill() { for (int i = 0; i < scale; i++) scene.insertLast(cycle()); }" \
+    "void replace() { for (int i = 0; i < 20; i++) @scene[turn++ % scene.length()] = cycle(); }"
+
+static void executionsThatNeverFinishCollectToo(void) {
+    startWith(SCENE "void fail() { cycle(); int zero = 0; turn /= zero; }");
+    play("fail", scale);
+    CHECK(dead > scale / 2);
+    finish();
+}
+
+/* Each frame revives another dead cycle, with the one behind it. */
+static void weakReferencesCannotKeepARoundFromEnding(void) {
+    startWith(SCENE "array<weakref<Node>> cache(scale / 4); array<Node@> found; uint asked;"
+                    "void stock() { array<Node@> all; for (uint i = 0; i < cache.length(); i++) {"
+                    "    all.insertLast(cycle()); @all[i].next = cycle(); @cache[i] = all[i]; } }"
+                    "void ask() { if (asked == cache.length()) return; Node@ n = cache[asked++].get();"
+                    "    if (n !is null) { found.insertLast(n.next); @n.next = null; found.insertLast(n); } }"
+                    "void verify() { for (uint i = 0; i < found.length(); i++) expect(found[i].self is found[i]);"
+                    "    for (uint i = 1; i < found.length(); i += 2) expect(cache[i / 2].get() is found[i]);"
+                    "    expect(found.length() > 0 && dead == scale / 2 - int(found.length())); }");
+    OK(asEngine_SetEngineProperty(engine, asEP_AUTO_GARBAGE_COLLECT, 0));
+    run("fill");
+    run("stock");
+    int steps = 0;
+    for (; asEngine_GarbageCollect(engine, asGC_ONE_STEP, 1); steps++) run("ask");
+    CHECK(steps < scale / 8);
+    run("verify");
+    finish();
+}
+
+static void buffersDoNotLengthenFrames(void) {
+    startWith(SCENE "array<array<uint8>@> kept;"
+                    "void frame() { replace(); array<uint8> scratch(scale * 4);"
+                    "    if (turn % 20000 < 40) kept.insertLast(scratch); }");
+    run("fill");
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    CHECK((play("frame", scale / 20) < 8 * SHORT_WORK || !hasPools) && dead > 0);
+    finish();
+}
+
+static void garbageIsFoundWithoutGrowth(void) {
+    startWith(SCENE "void unload() { scene.resize(0); }"
+                    "void idle() { for (int i = 0; i < 1000; i++) { array<int> brief(50); } }");
+    run("fill");
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    run("unload");
+    if (hasPools) CHECK(play("idle", 2000) < 2 * SHORT_WORK && dead == scale);
+    finish();
+}
+
+static void aLevelThatCameAndWentLeavesNoRoomForGarbage(void) {
+    startWith(SCENE "void level() { array<Node> all(2 * scale); for (int i = 0; i < scale; i++) all.insertLast(Node()); }"
+                    "void small() { for (int i = 0; i < 2000; i++) scene.insertLast(cycle()); }");
+    play("level", 4);
+    run("small");
+    play("replace", scale / 20);
+    CHECK(tracked() < 6000);
     finish();
 }
 
@@ -214,5 +293,10 @@ int main(void) {
     aDropCanBeSpread("names");
     emptyPagesGoBack();
     onlyLiveDataReachesTheLimit();
+    executionsThatNeverFinishCollectToo();
+    weakReferencesCannotKeepARoundFromEnding();
+    buffersDoNotLengthenFrames();
+    garbageIsFoundWithoutGrowth();
+    aLevelThatCameAndWentLeavesNoRoomForGarbage();
     return 0;
 }

@@ -74,7 +74,8 @@ void churn() {
     mine.verify();
 }
 
-void garbage() { for (int i = 0; i < 20; i++) Node(); }
+void garbage() { for (int i = 0; i < 20; i++) { Node node; @node.bag = Bag(); node.bag.add(node); } }
+void waitInFactory() { Bag bag(0); }
 void waitInHost() { Node mine; mine.all.insertLast(Node()); wait(); mine.all[0].verify(); }
 void workInHost() {
     array<Item@> items;
@@ -130,6 +131,11 @@ struct Bag {
         engine->NotifyGarbageCollectorOfNewObject(bag, type);
         return bag;
     }
+    static Bag *makeSlowly(int) {
+        Bag *bag = make();
+        wait();
+        return bag;
+    }
     void add(asIScriptObject *item) {
         items.push_back(item);
         items.shrink_to_fit();
@@ -143,7 +149,12 @@ struct Bag {
     void setFlag() { flag = true; }
     bool getFlag() { return flag; }
     void list(asIScriptEngine *) {
-        for (asIScriptObject *item : items) std::this_thread::yield(), engine->GCEnumCallback(item);
+        // The pause gives a script on another thread the chance to move the items.
+        static std::atomic<unsigned> turn;
+        for (asIScriptObject *item : items) {
+            if (turn++ % 16 == 0) std::this_thread::yield();
+            engine->GCEnumCallback(item);
+        }
     }
     void clear(asIScriptEngine *) {
         for (asIScriptObject *item : std::vector<asIScriptObject *>(std::move(items))) item->Release();
@@ -158,6 +169,8 @@ void registerBag() {
     };
     Bag::type = engine->GetTypeInfoById(engine->RegisterObjectType("Bag", 0, asOBJ_REF | asOBJ_GC));
     engine->RegisterObjectBehaviour("Bag", asBEHAVE_FACTORY, "Bag@ f()", asFUNCTION(Bag::make), asCALL_CDECL);
+    engine->RegisterObjectBehaviour("Bag", asBEHAVE_FACTORY, "Bag@ f(int)", asFUNCTION(Bag::makeSlowly),
+                                    asCALL_CDECL);
     behave(asBEHAVE_ADDREF, "void f()", asMETHOD(Bag, addRef));
     behave(asBEHAVE_RELEASE, "void f()", asMETHOD(Bag, release));
     behave(asBEHAVE_GETREFCOUNT, "int f()", asMETHOD(Bag, count));
@@ -184,7 +197,8 @@ void call(asIScriptFunction *function, int times = 1) {
     asIScriptContext *context = engine->CreateContext();
     for (int time = 0; time < times; time++) {
         CHECK(context->Prepare(function) >= 0);
-        if (context->Execute() != asEXECUTION_FINISHED) CHECK(!std::puts(context->GetExceptionString()));
+        if (context->Execute() != asEXECUTION_FINISHED)
+            CHECK(std::fputs(context->GetExceptionString(), stderr) < 0);
     }
     context->Release();
 }
@@ -252,6 +266,7 @@ int main(int argc, char **argv) {
 
     collectBeside("waitInHost", true);
     collectBeside("waitInDestructor", true);
+    collectBeside("waitInFactory", true);
     collectBeside("workInHost", false);
     onThreads(4, "churn", 4 * (argc > 1 ? std::atoi(argv[1]) : 1), rebuild);
     engine->SetMemoryLimit(engine->GetMemoryUsed() + (2 << 20));

@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashMap;
 
@@ -43,30 +43,40 @@ pub struct WeakFlag {
     value: AtomicBool,
     locked: AtomicBool,
     is_on_trial: AtomicBool,
-    verdict: SpinLock<Option<Verdict>>,
+    /// With the address of its object.
+    trial: SpinLock<Option<(Verdict, usize)>>,
 }
 
 /// Whether the suspects of one trial are garbage. Their flags all follow it, so that they are set at
-/// one stroke. Locking one of them first voids it, since the locker is about to revive its object.
+/// one stroke. Until then, locking a flag is an *appeal*: the locker is about to revive its object.
 #[derive(Clone, Default)]
-pub(super) struct Verdict(Arc<AtomicU8>);
+pub(super) struct Verdict(Arc<SpinLock<Case>>);
+
+#[derive(Default)]
+struct Case {
+    is_garbage: bool,
+    /// The addresses of objects.
+    appeals: Vec<usize>,
+}
 
 impl Verdict {
-    const OPEN: u8 = 0;
-    const VOID: u8 = 1;
-    const GARBAGE: u8 = 2;
-
-    fn settle(&self, outcome: u8) -> bool {
-        self.0.compare_exchange(Verdict::OPEN, outcome, Ordering::SeqCst, Ordering::SeqCst).is_ok()
-    }
-
-    /// False if it is void.
-    pub fn pronounce(&self) -> bool {
-        self.settle(Verdict::GARBAGE)
+    /// Sets the flags that are still on trial, unless there have been appeals. Returns those.
+    pub fn pronounce(&self) -> Vec<usize> {
+        let mut case = self.0.lock();
+        case.is_garbage = case.appeals.is_empty();
+        std::mem::take(&mut case.appeals)
     }
 
     fn is_garbage(&self) -> bool {
-        self.0.load(Ordering::SeqCst) == Verdict::GARBAGE
+        self.0.lock().is_garbage
+    }
+
+    /// False if it is too late.
+    fn appeal(&self, object: usize) -> bool {
+        let mut case = self.0.lock();
+        let is_in_time = !case.is_garbage;
+        case.appeals.extend(is_in_time.then_some(object));
+        is_in_time
     }
 }
 
@@ -94,9 +104,9 @@ impl WeakFlag {
     }
 
     pub fn get(&self) -> bool {
-        self.value.load(Ordering::Acquire)
-            || self.is_on_trial.load(Ordering::Acquire)
-                && self.verdict.lock().as_ref().is_some_and(Verdict::is_garbage)
+        let is_condemned = self.is_on_trial.load(Ordering::Acquire)
+            && self.trial.lock().as_ref().is_some_and(|(verdict, _)| verdict.is_garbage());
+        is_condemned || self.value.load(Ordering::Acquire)
     }
 
     pub fn set(&self, value: bool) {
@@ -104,32 +114,32 @@ impl WeakFlag {
     }
 
     pub fn lock(&self) {
-        self.take_lock();
-        if self.is_on_trial.load(Ordering::Relaxed) {
-            self.verdict.lock().as_ref().inspect(|verdict| _ = verdict.settle(Verdict::VOID));
-            self.leave_trial();
-        }
-    }
-
-    fn leave_trial(&self) {
-        if self.get() {
-            self.set(true);
-        }
-        self.is_on_trial.store(false, Ordering::Release);
-    }
-
-    fn put_on_trial(&self, verdict: &Verdict) {
-        self.take_lock();
-        self.leave_trial();
-        *self.verdict.lock() = Some(verdict.clone());
-        self.is_on_trial.store(true, Ordering::Release);
-        self.unlock();
-    }
-
-    fn take_lock(&self) {
         while self.locked.swap(true, Ordering::Acquire) {
             std::thread::yield_now();
         }
+        self.leave_trial();
+    }
+
+    fn leave_trial(&self) {
+        if self.is_on_trial.load(Ordering::Relaxed) {
+            let mut trial = self.trial.lock();
+            if trial.take().is_some_and(|(verdict, object)| !verdict.appeal(object)) {
+                self.set(true);
+            }
+            self.is_on_trial.store(false, Ordering::Release);
+        }
+    }
+
+    pub(super) fn acquit(&self) {
+        self.lock();
+        self.unlock();
+    }
+
+    pub(super) fn put_on_trial(&self, object: usize, verdict: &Verdict) {
+        self.lock();
+        *self.trial.lock() = Some((verdict.clone(), object));
+        self.is_on_trial.store(true, Ordering::Release);
+        self.unlock();
     }
 
     pub fn unlock(&self) {
@@ -150,15 +160,15 @@ const SIDE_DATA_BYTES: usize = 3 * size_of::<(usize, SideData)>() + 2 * size_of:
 pub(super) struct SideTable(SpinLock<FxHashMap<usize, SideData>>);
 
 impl Runtime {
-    /// Has the flag of the object at this address follow a verdict, if there are such a flag and object.
-    pub(super) fn put_weak_flag_on_trial(&self, object: usize, verdict: &Verdict) {
+    /// Works on the flag of the object at this address, if there are such an object and flag.
+    pub(super) fn with_weak_flag_at(&self, object: usize, work: impl FnOnce(&WeakFlag)) {
         let table = self.side_data.0.lock();
         let flag = table.get(&object).map_or(0, |side| side.weak_flag) as *mut WeakFlag;
         // SAFETY: the entry holds a reference to its flag, and this adds one for the time without it.
         unsafe {
             if flag.as_ref().map(WeakFlag::add_ref).is_some() {
                 drop(table);
-                (*flag).put_on_trial(verdict);
+                work(&*flag);
                 WeakFlag::release(flag);
             }
         }

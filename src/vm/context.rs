@@ -152,6 +152,8 @@ pub struct Context {
     pub(super) stack_end: Cell<usize>,
     /// That of the thread that executes it, or did last.
     pub(super) arena: Cell<*const Arena>,
+    /// Its next poll makes up for the collection that an earlier execution could not end with.
+    pub(super) has_just_begun: Cell<bool>,
     pub(super) max_depth: Cell<u32>,
     pub(super) line_callback: Cell<Option<Callback>>,
     pub(super) exception_callback: Cell<Option<Callback>>,
@@ -199,6 +201,7 @@ impl Context {
             has_large_stack: Cell::new(false),
             is_routine: Cell::new(false),
             arena: Cell::new(ptr::null()),
+            has_just_begun: Cell::new(false),
             max_depth: Cell::new(0),
             run: Activation::new(),
             line_callback: Cell::new(None),

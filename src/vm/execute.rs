@@ -32,6 +32,10 @@ impl Context {
         if self.nesting() == 0 {
             self.renew_budget();
         }
+        if self.arena().worker.is_pressing() {
+            self.has_just_begun.set(self.nesting() == 0);
+            self.set_interrupted(true);
+        }
         let state = match self.run.callable().filter(|_| before == State::Prepared) {
             Some(callable) => self.start(callable, &active),
             None => self.resume(&active),
@@ -45,9 +49,12 @@ impl Context {
     pub(super) fn conclude(&self, state: State) -> State {
         if state == State::Finished {
             // Past the memory limit, it is the next allocation that fails.
-            let _ = self.runtime().collect_if_due(self.arena());
-        } else if state != State::Suspended {
-            self.arena().worker.forget_loose_objects();
+            let _ = self.runtime().collect_if_due(self.arena(), self.nesting() > 0);
+        } else {
+            self.arena().worker.postpone_safe_point();
+            if state != State::Suspended {
+                self.arena().worker.forget_loose_objects();
+            }
         }
         if state == State::Aborted {
             self.requests.store(0, Relaxed);
@@ -393,7 +400,8 @@ impl Context {
 
     fn end_slice(&self) {
         self.check_budget();
-        if self.runtime().collect_if_due(self.arena()).is_err() {
+        let is_mid_execution = !self.has_just_begun.take();
+        if self.runtime().collect_if_due(self.arena(), is_mid_execution).is_err() {
             return self.raise(Trap::OutOfMemory.text().as_bytes(), true);
         }
         let runs_untraced =

@@ -89,7 +89,8 @@ impl Context {
             && self.nesting() == 0
             && !self.runtime().stress.collects_often()
             && self.variant() == Variant::Fast
-            && !self.is_metered();
+            && !self.is_metered()
+            && !self.runtime().heap.arena().worker.is_pressing();
         self.is_routine.set(is_routine);
         if is_routine {
             self.renew_budget();

@@ -4,8 +4,10 @@ use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 use super::*;
 
-/// A young round that has not found its garbage by then leaves it to an old one.
-const YOUNG_WORK_PER_CELL: usize = 4 * cost::LIVE_OBJECT as usize;
+/// A young round that has not found its garbage by then leaves it to an old one. One that has not
+/// destroyed it goes on the shelf.
+const YOUNG_WORK_PER_CELL: usize = 6 * cost::LIVE_OBJECT as usize;
+const TURNOVER_PER_LOOK: usize = 256 * 1024;
 /// A step under `Stress::collect_in_steps`.
 const TINY_WORK: usize = 3;
 
@@ -13,38 +15,56 @@ impl Runtime {
     /// Does the automatic collection that is due. The caller can bear destructors running.
     /// It fails if the thread was let past the memory limit, and the garbage has not made up for it.
     #[inline(always)]
-    pub fn collect_if_due(&self, arena: &Arena) -> Result<(), OutOfMemory> {
-        if arena.worker.is_due.get() { self.collect_automatically(arena) } else { Ok(()) }
+    pub fn collect_if_due(&self, arena: &Arena, is_mid_execution: bool) -> Result<(), OutOfMemory> {
+        if arena.worker.is_due.get() | (arena.turnover.get() > TURNOVER_PER_LOOK) {
+            return self.collect_automatically(arena, is_mid_execution);
+        }
+        Ok(())
     }
 
     #[inline(never)]
-    fn collect_automatically(&self, arena: &Arena) -> Result<(), OutOfMemory> {
-        let growth = arena.worker.note_safe_point();
+    fn collect_automatically(
+        &self,
+        arena: &Arena,
+        is_mid_execution: bool,
+    ) -> Result<(), OutOfMemory> {
+        let (worker, turnover) = (&arena.worker, arena.turnover.take());
+        worker.note_safe_point();
         let Some(turn) = Turn::take(arena) else { return Ok(()) };
         let _budget = self.share_budget();
-        if arena.worker.has_leeway.get() {
+        if worker.has_leeway.get() {
             return self.make_up_for_leeway(&turn);
         }
         if !self.settings.auto_collect.load(Relaxed) {
             return Ok(());
         }
         if self.stress.collect_always {
-            Runner::take(self, &turn, false).as_mut().map(Runner::collect_fully);
-        } else {
-            self.collect_young(&turn, growth);
-            self.release_unused_arrivals(&turn, usize::MAX);
-            self.keep_pace(&turn);
+            Runner::take(self, &turn, false).as_mut().map(|it| it.collect_fully(MOST_ROUNDS));
+            return Ok(());
         }
+        let growth = arena.balance_of_cells().wrapping_sub(worker.cells_before.get());
+        let cells = Activity { turnover, growth: growth.max(0) as usize };
+        self.collect_young(&turn, cells.growth);
+        self.release_unused_arrivals(&turn, usize::MAX);
+        self.keep_pace(&turn, cells, is_mid_execution);
+        worker.cells_before.set(arena.balance_of_cells());
         Ok(())
     }
 
     fn make_up_for_leeway(&self, turn: &Turn) -> Result<(), OutOfMemory> {
         // Other threads may make more garbage meanwhile.
         let attempts = if self.heap.is_shared() { 4 } else { 1 };
+        let work_before = self.collector_counts().work;
         let fits = (0..attempts).any(|_| {
-            Runner::take(self, turn, true).as_mut().map(Runner::collect_fully);
+            self.work_off_backlog(turn, usize::MAX);
+            if self.settings.auto_collect.load(Relaxed) {
+                // A script can ask for this at will, so its destructors must not draw it out.
+                Runner::take(self, turn, true).as_mut().map(|it| it.collect_fully(FEW_ROUNDS));
+            }
             self.heap.limit().is_none_or(|limit| self.heap.used() <= limit)
         });
+        let work = self.collector_counts().work - work_before;
+        (self.services.request_poll)(work as usize / cost::LIVE_OBJECT as usize);
         turn.0.worker.has_leeway.set(false);
         fits.then_some(()).ok_or(OutOfMemory)
     }
@@ -60,38 +80,48 @@ impl Runtime {
             let mut round = Round::of_pages(self, &worker.take_nursery(growth));
             let (objects, mut work) = (round.suspects.count, round.cells);
             let most_work = YOUNG_WORK_PER_CELL * round.cells + STEP_WORK;
-            while !round.is_done() && (work < most_work || !round.is_searching()) {
-                work += round.advance(turn, most_work);
-            }
-            let died = round.disposal.died;
-            round.abandon();
-            worker.note_young_round(died > objects / 8);
+            work += round.advance(turn, most_work);
+            let is_unfinished = !round.is_done() && !round.is_searching();
+            let died = if is_unfinished { 0 } else { round.disposal.died };
+            worker.note_young_round(is_unfinished || died > objects / 8);
             self.collector.count(work, died, died);
+            match is_unfinished {
+                true => self.collector.shelf.lock().rounds.push(round),
+                false => round.abandon(),
+            }
         }
         worker.is_in_young_round.store(false, SeqCst);
     }
 
     /// Starts an old round if one is due, and pays the debts of growth.
-    fn keep_pace(&self, turn: &Turn) {
+    fn keep_pace(&self, turn: &Turn, cells: Activity, is_mid_execution: bool) {
         let (collector, load) = (&self.collector, self.load());
         let has_backlog = collector.has_backlog();
         let mut shelf = collector.shelf.lock();
         let has_round = !shelf.rounds.is_empty() || shelf.runner.is_some_and(|it| it.is_at_work());
-        shelf.pace.observe(load, has_round || has_backlog);
+        shelf.pace.observe(load, cells, has_round, has_backlog);
         let pace = &shelf.pace;
         let is_outlived = has_round && pace.has_outlived_search(load);
         let waits = has_round && pace.is_far_behind(load);
-        let is_idle = pace.work_due() == 0 && (has_round || !pace.is_round_due(load));
+        let is_idle =
+            pace.work_due() == 0 && (has_round || !pace.is_round_due(load, is_mid_execution));
+        // The end of the execution may be stricter, and another thread may leave a debt.
+        turn.0
+            .worker
+            .is_due
+            .set(pace.work_due() > 0 || !has_round && pace.is_round_due(load, false));
         drop(shelf);
         if is_idle && !is_outlived && !self.stress.collect_in_steps {
             return;
         }
         let Some(mut runner) = Runner::take(self, turn, waits) else { return };
-        let pace = |ask: fn(&Pace, Load) -> bool| ask(&collector.shelf.lock().pace, self.load());
-        if pace(Pace::has_outlived_search) {
+        let load = self.load();
+        let is_outlived = collector.shelf.lock().pace.has_outlived_search(load);
+        if is_outlived {
             runner.abandon_search();
         }
-        if runner.round.is_none() && (pace(Pace::is_round_due) || self.stress.collect_in_steps) {
+        let is_due = collector.shelf.lock().pace.is_round_due(load, is_mid_execution);
+        if runner.round.is_none() && (is_due || self.stress.collect_in_steps) {
             runner.begin_round();
         }
         let work = collector.shelf.lock().pace.work_due();
@@ -103,8 +133,10 @@ impl Runtime {
     /// Whether a collection would free something. An allocation is about to fail, and no
     /// destructor may run in the middle of that.
     pub(in crate::runtime) fn has_garbage(&self, arena: &Arena) -> bool {
-        let is_wanted = self.settings.auto_collect.load(Relaxed);
-        let Some(turn) = Turn::take(arena).filter(|_| is_wanted) else { return false };
+        let Some(turn) = Turn::take(arena) else { return false };
+        if !self.settings.auto_collect.load(Relaxed) {
+            return self.collector.has_backlog();
+        }
         let mut others = self.heap.other_workers(&arena.worker);
         if self.collector.has_backlog() || others.any(Worker::is_at_work) {
             return true;

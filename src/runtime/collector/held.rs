@@ -16,6 +16,8 @@ pub(super) struct Held {
     pub class: ClassRef,
     /// Its place in the table.
     pub slot: u32,
+    /// Its count when it was last watched.
+    pub count: u32,
 }
 
 impl Held {
@@ -36,7 +38,9 @@ impl Held {
     pub unsafe fn is_watched(self) -> bool {
         // SAFETY: the collector holds the object.
         let flag = unsafe { self.class.call_behaviour(Behaviour::GetGcFlag, self.object) };
-        flag.is_none_or(|flag| flag as u8 != 0)
+        // The usual add-ref clears the flag before it counts, and a watch may begin between the two.
+        // SAFETY: as above.
+        flag.is_none_or(|flag| flag as u8 != 0) && unsafe { self.references() } <= self.count
     }
 }
 
@@ -62,7 +66,7 @@ impl Table {
     fn claim(&mut self, slot: u32) -> Option<Held> {
         let entry = self.slots.get_mut(slot as usize)?.as_mut().filter(|it| !it.is_claimed)?;
         entry.is_claimed = true;
-        Some(Held { object: entry.object as *mut u8, class: entry.class, slot })
+        Some(Held { object: entry.object as *mut u8, class: entry.class, slot, count: 0 })
     }
 }
 

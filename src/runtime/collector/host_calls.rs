@@ -12,45 +12,43 @@ use smallvec::SmallVec;
 
 use crate::runtime::*;
 
-/// Stands for a value or a new object: it is not known which container the call may change.
+/// Stands for a value: it is not known which container the call may change.
 const ANY_OBJECT: usize = 0;
+/// Stands for what a factory is making, until it announces that to the collector.
+const NEW_OBJECT: usize = 1;
 /// Calls that are nested more deeply count as `ANY_OBJECT`.
 const LISTED_CALLS: usize = 7;
 /// A collector that reads for so long is taken to wait for a lock that the calling thread has.
 const PATIENCE: Duration = Duration::from_millis(250);
 
-/// One thread's calls in progress. Only it writes them.
+/// One thread's calls in progress.
 #[derive(Default)]
 pub(super) struct HostCalls {
     depth: AtomicUsize,
     objects: [AtomicUsize; LISTED_CALLS],
-}
-
-/// The collectors that are reading the host's objects, in the low half, and how often one has begun
-/// to, in the high half.
-#[derive(Default)]
-pub(super) struct HostReaders {
-    state: AtomicU32,
+    /// Odd while the thread has the others' calls wait.
+    freezes: AtomicU32,
+    /// The one during which another thread stopped waiting.
     given_up_at: AtomicU32,
 }
 
-impl HostReaders {
-    const BEGINNING: u32 = 1 << 16;
-
-    #[inline(always)]
-    fn are_in_the_way(&self) -> bool {
-        let state = self.state.load(SeqCst);
-        !state.is_multiple_of(Self::BEGINNING) && state != self.given_up_at.load(Relaxed)
+impl HostCalls {
+    pub fn note_new_object(&self, object: *mut u8) {
+        let innermost = self.objects.get(self.depth.load(Relaxed).wrapping_sub(1));
+        if let Some(listed) = innermost.filter(|listed| listed.load(Relaxed) == NEW_OBJECT) {
+            listed.store(object as usize, Release);
+        }
     }
+}
 
-    #[cold]
-    fn wait(&self) {
-        while self.are_in_the_way() {
-            let before = self.state.load(SeqCst);
-            if !wait_until(PATIENCE, || self.state.load(SeqCst) != before || !self.are_in_the_way())
-            {
-                self.given_up_at.store(before, Relaxed);
-            }
+/// Waits for the collectors that began to read before this thread listed its call. Later ones see it.
+#[cold]
+fn wait_for_readers(heap: &Heap, own: &Worker) {
+    for other in heap.other_workers(own).map(|other| &other.host_calls) {
+        let before = other.freezes.load(SeqCst);
+        let is_reading = before % 2 == 1 && before != other.given_up_at.load(Relaxed);
+        if is_reading && !wait_until(PATIENCE, || other.freezes.load(Acquire) != before) {
+            other.given_up_at.store(before, Relaxed);
         }
     }
 }
@@ -77,17 +75,21 @@ unsafe extern "C" fn call_listed(binding: *const Binding, slots: *mut u64) -> u6
     // SAFETY: as for `guarded_thunk`.
     unsafe {
         let function = &*(*binding).function;
-        let (runtime, owner) = (function.runtime(), function.owner.filter(|_| function.has_this));
-        let is_known = owner.is_some_and(|owner| owner.lifetime != Lifetime::Value);
-        let calls = &runtime.heap.arena().worker.host_calls;
+        let runtime = function.runtime();
+        let object = match function.owner {
+            _ if !function.has_this => NEW_OBJECT,
+            Some(owner) if owner.lifetime != Lifetime::Value => *slots.add(THIS_SLOT) as usize,
+            _ => ANY_OBJECT,
+        };
+        let worker = &runtime.heap.arena().worker;
+        let calls = &worker.host_calls;
         let depth = calls.depth.load(Relaxed);
         if let Some(listed) = calls.objects.get(depth) {
-            listed
-                .store(if is_known { *slots.add(THIS_SLOT) as usize } else { ANY_OBJECT }, Relaxed);
+            listed.store(object, Relaxed);
         }
         calls.depth.store(depth + 1, SeqCst);
-        if runtime.collector.host_readers.are_in_the_way() {
-            runtime.collector.host_readers.wait();
+        if runtime.collector.host_readers.load(SeqCst) > 0 {
+            wait_for_readers(&runtime.heap, worker);
         }
         let result = (*binding).guarded.unwrap_unchecked().0(binding, slots);
         calls.depth.store(depth, Release);
@@ -97,20 +99,22 @@ unsafe extern "C" fn call_listed(binding: *const Binding, slots: *mut u64) -> u6
 
 /// While it lives, no other thread starts such a call.
 pub(super) struct FrozenCalls<'a> {
-    readers: &'a HostReaders,
+    readers: &'a AtomicU32,
+    own: &'a HostCalls,
     in_use: SmallVec<[usize; 4]>,
 }
 
 impl<'a> FrozenCalls<'a> {
-    pub fn new(runtime: &'a Runtime, own: &Worker) -> FrozenCalls<'a> {
+    pub fn new(runtime: &'a Runtime, own: &'a Worker) -> FrozenCalls<'a> {
         let (readers, mut in_use) = (&runtime.collector.host_readers, SmallVec::new());
-        readers.state.fetch_add(HostReaders::BEGINNING + 1, SeqCst);
+        own.host_calls.freezes.fetch_add(1, SeqCst);
+        readers.fetch_add(1, SeqCst);
         for calls in runtime.heap.other_workers(own).map(|other| &other.host_calls) {
             let listed =
                 |at: usize| calls.objects.get(at).map_or(ANY_OBJECT, |it| it.load(Acquire));
             in_use.extend((0..calls.depth.load(SeqCst).min(LISTED_CALLS + 1)).map(listed));
         }
-        FrozenCalls { readers, in_use }
+        FrozenCalls { readers, own: &own.host_calls, in_use }
     }
 
     pub fn may_change(&self, object: *mut u8) -> bool {
@@ -120,6 +124,7 @@ impl<'a> FrozenCalls<'a> {
 
 impl Drop for FrozenCalls<'_> {
     fn drop(&mut self) {
-        self.readers.state.fetch_sub(1, SeqCst);
+        self.readers.fetch_sub(1, SeqCst);
+        self.own.freezes.fetch_add(1, SeqCst);
     }
 }

@@ -29,7 +29,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize};
 use std::time::{Duration, Instant};
 
 use held::{HELD_OBJECT_BYTES, Held, HeldObjects};
-use pace::{Load, Pace};
+use pace::{Activity, Load, Pace};
 use round::{Purpose, Round, cost};
 use runner::Runner;
 use smallvec::SmallVec;
@@ -43,6 +43,9 @@ use super::*;
 const STEP_WORK: usize = 8 * 1024;
 const STEP_WORK_WITH_FEW_OBJECTS: usize = 48 * 1024;
 const FEW_OBJECTS: usize = 4 * 1024;
+/// The rounds of a full collection, while each finds more.
+const MOST_ROUNDS: u32 = 100;
+const FEW_ROUNDS: u32 = 3;
 /// The work between two looks at the clock.
 const TIMED_WORK: usize = 1024;
 /// The host's new objects that make a safe point worth its while.
@@ -72,7 +75,8 @@ pub enum Progress {
 
 #[derive(Default)]
 struct Shelf {
-    /// Old rounds. There is a second only if the first was stuck in a destructor.
+    /// An old round. There are more only if one was stuck in a destructor, or a young one had much
+    /// to destroy.
     rounds: Vec<Round>,
     /// The thread that is working on one.
     runner: Option<Twin<Worker>>,
@@ -90,7 +94,8 @@ pub struct Collector {
     /// The addresses of dead objects.
     backlog: SpinLock<Vec<usize>>,
     held: HeldObjects,
-    host_readers: host_calls::HostReaders,
+    /// How many threads are reading the host's objects.
+    host_readers: AtomicU32,
     shelf: SpinLock<Shelf>,
 }
 
@@ -131,7 +136,7 @@ impl Runtime {
         let _budget = self.share_budget();
         let turn = Turn::take(self.heap.arena());
         let runner = turn.as_ref().and_then(|turn| Runner::take(self, turn, true));
-        let progress = runner.map(|mut runner| runner.collect_fully());
+        let progress = runner.map(|mut runner| runner.collect_fully(MOST_ROUNDS));
         drop(turn);
         self.sweep();
         self.collector.held.trim();
@@ -174,7 +179,7 @@ impl Runtime {
 
     /// One of the host's counts several times, since it takes calls to examine.
     fn objects_to_examine(&self) -> usize {
-        self.heap.collectable_cells() + 4 * self.collector.held.count()
+        self.heap.collectable_cells() + 10 * self.collector.held.count()
     }
 
     fn step_work(&self) -> usize {
@@ -215,6 +220,8 @@ impl Runtime {
         let (table, mut claimed) = (&self.collector.held, SmallVec::<[Held; 64]>::new());
         let count = if table.count() == 0 { 0 } else { table.recent_count().min(work / COST) };
         let mut released = 0;
+        let outer =
+            turn.0.worker.ration.replace(Some(STEP_WORK / cost::DESTROY as usize + 16 * count));
         for start in (0..count).step_by(claimed.inline_size()) {
             table.claim_recent(claimed.inline_size().min(count - start), &mut claimed);
             for held in claimed.drain(..) {
@@ -230,6 +237,7 @@ impl Runtime {
             }
             turn.note_progress();
         }
+        turn.0.worker.ration.set(outer);
         if count > 0 {
             self.collector.count(count * COST, released, 0);
         }
@@ -240,10 +248,12 @@ impl Runtime {
     /// # Safety
     /// `object` is a live object of `class`, which has the collector's behaviours.
     pub unsafe fn hold_for_collector(&self, object: *mut u8, class: &Class) -> u32 {
+        let worker = &self.heap.arena().worker;
+        worker.host_calls.note_new_object(object);
         // SAFETY: the caller's promise.
         let sequence = unsafe { self.collector.held.add(object, class) };
         if sequence.is_multiple_of(ARRIVALS_PER_LOOK) || self.stress.collects_often() {
-            self.heap.arena().worker.is_due.set(true);
+            worker.is_due.set(true);
         }
         sequence
     }

@@ -2,13 +2,23 @@
 //!
 //! A round starts when the heap has grown by 40% over the live data, and should end before it has
 //! grown by another 18%. Near a memory limit both shrink, so that it is seldom reached.
+//!
+//! Garbage also arises without growth, as when a game drops a scene. So the *turnover*, all that is
+//! allocated whether or not it is freed again, starts and drives rounds too, though slowly.
 
 /// The least growth that starts a round, for each thread. With several it is more than a young
 /// round leaves, so that they do not keep taking turns at an old one.
 const LEAST_GROWTH: usize = 24 * 1024;
 const LEAST_GROWTH_WITH_THREADS: usize = 512 * 1024;
+/// The turnover that starts a round, in times the weight. It doubles while rounds find little.
+const TURNOVER_PER_WEIGHT: usize = 2;
+const MOST_DOUBLINGS: u32 = 4;
+const LEAST_TURNOVER: usize = 4 << 20;
+/// Large blocks are made in no time, so only this much of them is paid for at once, unless the round
+/// has fallen far behind.
+const PROMPTLY_PAID_BYTES: usize = 16 * 1024;
 /// What one safe point pays of old debts.
-const STEP_WORK: usize = 4 * 1024;
+const STEP_WORK: isize = 4 * 1024;
 
 /// What the pace depends on. The weight is the heap's, with the host's objects.
 #[derive(Clone, Copy)]
@@ -18,113 +28,164 @@ pub(super) struct Load {
     pub threads: usize,
 }
 
+/// What a thread has done in cells since its last safe point, in bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Activity {
+    pub turnover: usize,
+    pub growth: usize,
+}
+
+/// The round under way, or else the last.
+#[derive(Default)]
+struct Course {
+    start_weight: usize,
+    freed: usize,
+    work: usize,
+    /// The work that a byte of growth owes, once the heap has grown enough to need the round.
+    growth_rate: f64,
+    is_needed: bool,
+    turnover_rate: f64,
+}
+
 #[derive(Default)]
 pub(super) struct Pace {
     /// The weight that is taken to be alive.
     live: usize,
-    last_weight: usize,
-    /// The weight when the round under way began, and what that round has freed and done.
-    start_weight: usize,
-    freed: usize,
-    work: usize,
+    /// The highest weight that has been paid for. What comes and goes below it is free.
+    paid_weight: usize,
+    /// Since the last round.
+    turnover: usize,
+    doublings: u32,
+    course: Course,
     /// The work of the last round, for each byte that it began with.
     work_per_weight: f64,
-    /// The work that each new byte owes.
-    rate: f64,
-    debt: usize,
-    /// What the last growth owed, as far as there was a debt before it. It is paid at once, whereas
-    /// a single large allocation is paid for over many steps.
-    overdue: usize,
+    /// It is negative if the host has given the collector time.
+    debt: isize,
+    /// What the last growth owed, as far as there was a debt before it. It is paid at once.
+    overdue: isize,
     has_searched_since_shrinking: bool,
     /// How often in a row the heap has grown, been searched in vain, and shrunk by itself.
     swings: u32,
+    /// The top of those swings. A script that keeps building and dropping a structure should not pay
+    /// for it each time, so growth up to here only counts if it outlasts the execution.
+    swing_weight: usize,
+}
+
+fn room_above(live: usize, load: Load) -> usize {
+    load.limit.saturating_sub(live).max(load.limit / 8)
+}
+
+fn has_outgrown(live: usize, load: Load) -> bool {
+    let least =
+        if load.threads > 1 { load.threads * LEAST_GROWTH_WITH_THREADS } else { LEAST_GROWTH };
+    let growth = (live / 5 * 2).max(least).min(room_above(live, load) / 4);
+    load.weight > live.saturating_add(growth)
 }
 
 impl Pace {
-    fn room(&self, load: Load) -> usize {
-        load.limit.saturating_sub(self.live).max(load.limit / 8)
-    }
-
-    pub fn is_round_due(&self, load: Load) -> bool {
-        let least =
-            if load.threads > 1 { load.threads * LEAST_GROWTH_WITH_THREADS } else { LEAST_GROWTH };
-        let growth = (self.live / 5 * 2).max(least).min(self.room(load) / 4);
-        load.weight > self.live.saturating_add(growth)
+    pub fn is_round_due(&self, load: Load, is_mid_execution: bool) -> bool {
+        let live = if is_mid_execution { self.live.max(self.swing_weight) } else { self.live };
+        let turnover = load.weight.saturating_mul(TURNOVER_PER_WEIGHT).max(LEAST_TURNOVER);
+        has_outgrown(live, load) || self.turnover >> self.doublings > turnover
     }
 
     /// Whether a thread that cannot help should wait for the one that is collecting.
     pub fn is_far_behind(&self, load: Load) -> bool {
-        let slack = (self.start_weight / 4).max(load.threads * LEAST_GROWTH_WITH_THREADS);
-        let slack = slack.min(self.room(load) / 4);
-        load.weight > self.start_weight.saturating_add(slack)
+        let start = self.course.start_weight;
+        let slack = (start / 4).max(load.threads * LEAST_GROWTH_WITH_THREADS);
+        let slack = slack.min(room_above(self.live, load) / 4);
+        self.course.is_needed && load.weight > start.saturating_add(slack)
     }
 
     /// Whether so much has died by itself that a search under way is not worth its claims.
     pub fn has_outlived_search(&self, load: Load) -> bool {
-        load.weight < self.start_weight / 2
+        load.weight < self.course.start_weight / 2
     }
 
     pub fn begin_round(&mut self, load: Load, least_work: usize) {
         let expected = (self.work_per_weight * load.weight as f64).max(least_work as f64);
-        let allowance = (load.weight / 8).min(self.room(load) / 4).max(1);
-        // A large container has few cells, and much to read.
-        self.rate = (expected / allowance as f64).max(1.0);
-        (self.start_weight, self.freed, self.work) = (load.weight, 0, 0);
-        (self.debt, self.overdue) = (STEP_WORK, 0);
-        self.has_searched_since_shrinking = true;
+        let allowance = (load.weight / 8).min(room_above(self.live, load) / 4).max(1);
+        let is_needed = has_outgrown(self.live, load);
+        self.course = Course {
+            start_weight: load.weight,
+            // A large container has few cells, and much to read.
+            growth_rate: (expected / allowance as f64).max(1.0),
+            turnover_rate: expected / load.weight.max(1) as f64 / TURNOVER_PER_WEIGHT as f64,
+            is_needed,
+            ..Course::default()
+        };
+        (self.debt, self.overdue, self.paid_weight) = (STEP_WORK, 0, load.weight);
+        self.has_searched_since_shrinking |= is_needed;
     }
 
     /// For a round so small that it need not wait for growth. The first step does so much more.
     pub fn hurry(&mut self, first_step: usize) {
-        (self.debt, self.overdue) = (usize::MAX, first_step);
+        (self.debt, self.overdue) = (isize::MAX, first_step as isize);
     }
 
-    pub fn note_step(&mut self, load: Load, work: usize, freed: usize) {
-        (self.debt, self.overdue) = (self.debt.saturating_sub(work), 0);
-        self.work = self.work.saturating_add(work);
-        self.freed = self.freed.saturating_add(freed);
-        self.last_weight = load.weight;
+    pub fn note_step(&mut self, work: usize, freed: usize) {
+        (self.debt, self.overdue) = (self.debt.saturating_sub_unsigned(work), 0);
+        self.course.work = self.course.work.saturating_add(work);
+        self.course.freed = self.course.freed.saturating_add(freed);
+        self.paid_weight = self.paid_weight.saturating_sub(freed);
     }
 
     pub fn end_round(&mut self, load: Load) {
-        self.work_per_weight = self.work as f64 / self.start_weight.max(1) as f64;
-        self.live = self.start_weight.saturating_sub(self.freed).min(load.weight);
-        if self.freed > self.start_weight / 16 {
-            (self.swings, self.has_searched_since_shrinking) = (0, false);
+        let Course { start_weight, freed, work, .. } = self.course;
+        self.work_per_weight = work as f64 / start_weight.max(1) as f64;
+        self.live = start_weight.saturating_sub(freed).min(load.weight);
+        (self.turnover, self.debt) = (0, 0);
+        self.doublings = (self.doublings + u32::from(!self.course.is_needed)).min(MOST_DOUBLINGS);
+        if freed > start_weight / 16 {
+            (self.doublings, self.swings, self.swing_weight) = (0, 0, 0);
+            self.has_searched_since_shrinking = false;
         }
     }
 
     pub fn abandon_round(&mut self) {
-        self.live = self.live.max(self.start_weight);
+        self.live = self.live.max(self.course.start_weight);
+        self.turnover = 0;
     }
 
     /// After a full collection.
     pub fn reset(&mut self, load: Load) {
         let (weight, work_per_weight) = (load.weight, self.work_per_weight);
-        *self = Pace { live: weight, last_weight: weight, work_per_weight, ..Pace::default() };
+        *self = Pace { live: weight, paid_weight: weight, work_per_weight, ..Pace::default() };
     }
 
-    /// Takes in the weight at a safe point. `has_work` says whether growth is to be paid for.
-    pub fn observe(&mut self, load: Load, has_work: bool) {
-        let growth = load.weight.saturating_sub(self.last_weight);
-        self.last_weight = load.weight;
-        if has_work {
-            let owed = (growth as f64 * self.rate.max(1.0)) as usize;
-            self.overdue = self.overdue.saturating_add(owed).min(self.debt);
-            self.debt = self.debt.saturating_add(owed);
-            return;
+    /// For each safe point.
+    pub fn observe(&mut self, load: Load, cells: Activity, has_round: bool, has_backlog: bool) {
+        self.turnover = self.turnover.saturating_add(cells.turnover);
+        if has_round || has_backlog {
+            return self.charge(load, cells, has_backlog);
         }
-        (self.debt, self.overdue) = (0, 0);
+        (self.debt, self.overdue, self.paid_weight) = (0, 0, load.weight);
         if load.weight < self.live - self.live / 4 {
             self.swings += u32::from(std::mem::take(&mut self.has_searched_since_shrinking));
-            // A script that keeps building and dropping a structure should not pay for it each time.
-            if self.swings <= 1 {
-                self.live = load.weight;
+            if self.swings > 1 {
+                self.swing_weight = self.swing_weight.max(self.live);
             }
+            self.live = load.weight;
         }
+    }
+
+    fn charge(&mut self, load: Load, cells: Activity, has_backlog: bool) {
+        let growth = load.weight.saturating_sub(self.paid_weight);
+        self.paid_weight += growth;
+        self.course.is_needed |= has_outgrown(self.live, load);
+        let least_rate = f64::from(u8::from(has_backlog));
+        let rate = if self.course.is_needed { self.course.growth_rate } else { 0.0 };
+        let price = |bytes: usize| (bytes as f64 * rate.max(least_rate)) as isize;
+        let prompt =
+            if self.is_far_behind(load) { growth } else { cells.growth + PROMPTLY_PAID_BYTES };
+        let (owed, owed_now) = (price(growth), price(growth.min(prompt)));
+        self.overdue = self.overdue.saturating_add(owed_now).min(self.debt).max(0);
+        let slowly_owed =
+            (cells.turnover as f64 * self.course.turnover_rate.max(least_rate / 4.0)) as isize;
+        self.debt = self.debt.saturating_add(owed.max(slowly_owed));
     }
 
     pub fn work_due(&self) -> usize {
-        self.debt.min(STEP_WORK.saturating_add(self.overdue))
+        self.debt.clamp(0, STEP_WORK.saturating_add(self.overdue)) as usize
     }
 }

@@ -8,6 +8,10 @@
 //! has gained one since, so nothing outside refers to the suspects. Any other trial is only a
 //! guess, which scripts may have spoilt, and is followed by another over the suspects that remain.
 //! So the only barrier is that adding a reference, or moving a container's, ends the watch.
+//!
+//! Weak references can revive one suspect after another, and so spoil every trial. The third therefore
+//! *records* the references that it subtracts, and clears along those. Whatever a script gets at
+//! later, it gets along them from somebody who is cleared. So that trial is a proof for those who remain.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::fence;
@@ -27,9 +31,14 @@ pub(super) mod cost {
     pub const REFERENCE: isize = 1;
     /// In no order, so that the object is seldom in the processor's cache.
     pub const REACH: isize = 8;
-    pub const HOST_CALL: isize = 4;
+    pub const HOST_CALL: isize = 8;
     pub const DESTROY: isize = 8;
     pub const DESTRUCTOR: isize = 32;
+    /// An object that has no page, and so needs an entry in a table.
+    pub const LONER: isize = 48;
+    /// What it adds to each visit of such an object, and to each search among many of them.
+    pub const MISS: isize = 8;
+    pub const FORGET: isize = 8 * 1024;
     /// A round over a live object with one reference.
     pub const LIVE_OBJECT: isize = 2 * LOOK + TRACE + 2 * REFERENCE + REACH;
 }
@@ -53,6 +62,8 @@ pub(super) enum Pass {
     Destruct,
     Cut,
     Release,
+    /// Frees the round's own memory.
+    Forget,
     Done,
 }
 
@@ -68,7 +79,7 @@ pub(super) enum Purpose {
 
 pub(super) struct Round {
     pub runtime: Twin<Runtime>,
-    purpose: Purpose,
+    pub purpose: Purpose,
     pub pass: Pass,
     pub suspects: Suspects,
     /// The block, and the cell in it, that the pass has come to.
@@ -81,6 +92,8 @@ pub(super) struct Round {
     partly_read: Vec<(Member, usize)>,
     /// This trial has cleared somebody.
     is_guess: bool,
+    /// The guesses since the last proof.
+    guesses: u32,
     /// Other code may have run since this trial began.
     pub was_interrupted: bool,
     /// What the suspects' weak references go by.
@@ -126,6 +139,7 @@ impl Round {
             reached: Vec::new(),
             partly_read: Vec::new(),
             is_guess: false,
+            guesses: 0,
             was_interrupted: false,
             verdict: None,
             disposal: Default::default(),
@@ -135,6 +149,10 @@ impl Round {
 
     pub fn is_done(&self) -> bool {
         self.pass == Pass::Done
+    }
+
+    fn is_recording(&self) -> bool {
+        self.guesses >= 2
     }
 
     /// Whether it has yet to prove that there is garbage.
@@ -154,6 +172,8 @@ impl Round {
                 Pass::Watch => self.watch_again(turn),
                 Pass::Subtract => self.subtract(turn),
                 Pass::Check => self.check(turn),
+                Pass::Forget if self.suspects.forget_some() => self.budget -= cost::FORGET,
+                Pass::Forget => self.pass = Pass::Done,
                 _ if self.purpose == Purpose::Probe => break,
                 _ => self.dispose(turn, work < usize::MAX),
             }
@@ -182,6 +202,7 @@ impl Round {
         (self.pass, self.next) = (pass, (0, 0));
         if pass == Pass::Watch {
             self.was_interrupted = false;
+            self.suspects.references.clear();
         } else if pass == Pass::Check {
             (self.is_guess, self.verdict) = (false, None);
         }
@@ -218,7 +239,7 @@ impl Round {
                 }
             }
             self.next = (self.next.0 + 1, 0);
-            self.budget -= cost::LOOK;
+            self.budget -= if block.suspects > 0 { cost::MISS } else { cost::LOOK };
             if self.budget <= 0 {
                 return false;
             }
@@ -256,8 +277,9 @@ impl Round {
             turn.0.worker.add_to_nursery(page);
         }
         self.budget -= match claim {
-            Claim::Page(_) => cost::CLAIM,
-            _ => cost::LOOK,
+            Claim::Page(page) if page.is_lone() => cost::LONER,
+            Claim::Page(_) | Claim::Held(_) => cost::CLAIM,
+            Claim::Ended => 0,
         };
         self.give_back(claim);
     }
@@ -275,7 +297,7 @@ impl Round {
     fn add_page(&mut self, page: PageRef) {
         if let Some(block) = self.suspects.add(Claim::Page(page)) {
             self.cells += page.cells as usize;
-            self.budget -= cost::CLAIM;
+            self.budget -= if page.is_lone() { cost::LONER } else { cost::CLAIM };
             self.watch_page(block, page, true);
         }
     }
@@ -287,7 +309,7 @@ impl Round {
         self.budget -= cost::CLAIM;
         for held in claimed {
             self.cells += 1;
-            self.budget -= cost::CLAIM;
+            self.budget -= cost::LONER;
             match self.suspects.add(Claim::Held(held)) {
                 Some(block) => self.watch_held(block, held),
                 // SAFETY: the host announced it twice, and one reference is enough.
@@ -309,7 +331,7 @@ impl Round {
             }
         });
         if is_over {
-            self.begin(if self.suspects.count == 0 { Pass::Done } else { Pass::Subtract });
+            self.begin(if self.suspects.count == 0 { Pass::Forget } else { Pass::Subtract });
         }
     }
 
@@ -340,7 +362,7 @@ impl Round {
                 }
             }
         }
-        self.budget -= cost::LOOK * page.cells as isize;
+        self.budget -= cost::MISS + cost::LOOK * page.cells as isize;
     }
 
     fn watch_held(&mut self, block: u32, held: Held) {
@@ -351,6 +373,7 @@ impl Round {
             fence(SeqCst);
             held.references()
         };
+        self.suspects.blocks[block as usize].claim = Claim::Held(Held { count, ..held });
         self.suspects.set_references(member, count.saturating_sub(1));
         self.budget -= 2 * cost::HOST_CALL;
     }
@@ -378,7 +401,8 @@ impl Round {
             self.budget -= cost::LOOK * (rest - from) as isize;
             self.partly_read.extend((self.purpose != Purpose::Young).then_some((member, rest)));
         }
-        self.budget -= cost::REFERENCE * tracer.references.len() as isize
+        let search = cost::REFERENCE + if self.suspects.has_many_loners() { cost::MISS } else { 0 };
+        self.budget -= search * tracer.references.len() as isize
             + cost::HOST_CALL * std::mem::take(&mut tracer.host_calls) as isize;
         for address in tracer.references.drain(..) {
             if let Some(target) = self.suspects.find(address) {
@@ -389,18 +413,32 @@ impl Round {
 
     fn subtract(&mut self, turn: &Turn) {
         let tracer = &mut Tracer::of_collector(self.runtime.get(), &turn.0.worker);
-        let subtract = |round: &mut Round, target| round.suspects.subtract_reference(target);
-        let has_seen_all = self.for_suspects(|round, member, _| {
-            round.budget -= cost::TRACE;
-            round.follow(tracer, (member, 0), subtract);
-            true
-        });
-        while has_seen_all && self.budget > 0 {
-            match self.partly_read.pop() {
-                Some(part) => self.follow(tracer, part, subtract),
-                None => return self.begin(Pass::Check),
+        let has_seen_all = self.subtract_parts(tracer, None)
+            && self.for_suspects(|round, member, _| {
+                round.subtract_parts(tracer, Some((member, 0)));
+                true
+            });
+        if has_seen_all {
+            self.begin(Pass::Check);
+        }
+    }
+
+    /// Goes on with an object, or with the one that was read in part. False if the work ran out first.
+    #[inline(always)]
+    fn subtract_parts(&mut self, tracer: &mut Tracer, mut next: Option<(Member, usize)>) -> bool {
+        while let Some(part) = next.take().or_else(|| self.partly_read.pop()) {
+            self.budget -= cost::TRACE;
+            self.follow(tracer, part, |round, target| {
+                round.suspects.subtract_reference(target);
+                if round.is_recording() {
+                    round.suspects.references.push((part.0.index, target.index));
+                }
+            });
+            if self.budget <= 0 {
+                return self.partly_read.is_empty();
             }
         }
+        true
     }
 
     fn check(&mut self, turn: &Turn) {
@@ -423,29 +461,62 @@ impl Round {
                 self.suspects.find(*address).into_iter().for_each(|member| self.clear(member));
             }
         }
-        if self.spread(tracer) {
-            self.end_trial();
+        while self.spread(tracer) {
+            let is_proof = !self.is_guess || self.is_recording();
+            let verdict = self.verdict.as_ref().filter(|_| is_proof);
+            let appeals = verdict.map(Verdict::pronounce).unwrap_or_default();
+            if appeals.is_empty() {
+                return self.end_trial(is_proof);
+            }
+            for address in appeals {
+                self.suspects.find(address).into_iter().for_each(|member| self.clear(member));
+            }
         }
     }
 
     /// Whether it has gained no reference. From here on a weak reference to it must ask the verdict.
     #[inline(always)]
     fn is_watched(&mut self, suspect: Suspect) -> bool {
-        let counts = match suspect {
-            // SAFETY: the page is claimed.
-            Suspect::Managed(_, object) => unsafe { &(*object).refs },
-            Suspect::Held(held) => {
-                self.budget -= cost::HOST_CALL;
-                // SAFETY: it is claimed.
-                return unsafe { held.is_watched() };
-            }
-        };
-        if counts.has_side_data() && !self.is_guess && self.purpose != Purpose::Probe {
-            self.budget -= cost::CLAIM;
-            let verdict = self.verdict.get_or_insert_default();
-            self.runtime.put_weak_flag_on_trial(std::ptr::from_ref(counts) as usize, verdict);
+        if (!self.is_guess || self.is_recording()) && self.purpose != Purpose::Probe {
+            self.with_weak_flag(suspect, |round, object, flag| {
+                flag.put_on_trial(object, round.verdict.get_or_insert_default());
+            });
         }
-        counts.is_watched()
+        // SAFETY: the page or the object is claimed.
+        unsafe {
+            match suspect {
+                Suspect::Managed(_, object) => (*object).refs.is_watched(),
+                Suspect::Held(held) => {
+                    self.budget -= 2 * cost::HOST_CALL;
+                    held.is_watched()
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn with_weak_flag(
+        &mut self,
+        suspect: Suspect,
+        work: impl FnOnce(&mut Round, usize, &WeakFlag),
+    ) {
+        // SAFETY: the page or the object is claimed.
+        unsafe {
+            match suspect {
+                Suspect::Managed(_, object) if (*object).refs.has_side_data() => {
+                    self.budget -= cost::LONER;
+                    let object = object as usize;
+                    self.runtime.get().with_weak_flag_at(object, |flag| work(self, object, flag));
+                }
+                Suspect::Managed(..) => {}
+                Suspect::Held(held) => {
+                    if let Some(flag) = held.class.weak_flag(held.object).as_ref() {
+                        self.budget -= cost::CLAIM;
+                        work(self, held.object as usize, flag);
+                    }
+                }
+            }
+        }
     }
 
     #[inline(always)]
@@ -453,6 +524,13 @@ impl Round {
         self.suspects.clear(member);
         self.reached.push(member);
         self.is_guess = true;
+        // Any other trial's verdict is never pronounced now.
+        if self.is_recording()
+            && self.verdict.is_some()
+            && let Some(suspect) = self.suspect(member)
+        {
+            self.with_weak_flag(suspect, |_, _, flag| flag.acquit());
+        }
         if self.disposal.holds_suspects {
             self.disposal.revived.extend(self.suspect(member));
         }
@@ -473,21 +551,41 @@ impl Round {
             let whole = self.reached.pop().map(|member| (member, 0));
             let Some(part) = whole.or_else(|| self.partly_read.pop()) else { return true };
             self.budget -= cost::REACH;
-            self.follow(tracer, part, Round::clear);
+            match self.is_recording() {
+                true => self.follow_recorded(part),
+                false => self.follow(tracer, part, Round::clear),
+            }
         }
     }
 
-    fn end_trial(&mut self) {
-        let was_undisturbed = !self.was_interrupted && is_single_threaded();
-        if self.is_guess && (self.suspects.count == 0 || !was_undisturbed) {
+    /// As `follow` with `clear`, along the references as they were subtracted.
+    fn follow_recorded(&mut self, (member, from): (Member, usize)) {
+        for at in self.suspects.first_reference_of(member) + from.. {
+            let reference = self.suspects.references.get(at).filter(|it| it.0 == member.index);
+            let Some(target) = reference.map(|it| self.suspects.member_at(it.1)) else { return };
+            if self.suspects.is_suspect(target) {
+                self.clear(target);
+            }
+            self.budget -= cost::REACH;
+            if self.budget <= 0 {
+                let done = at + 1 - self.suspects.first_reference_of(member);
+                return self.partly_read.push((member, done));
+            }
+        }
+    }
+
+    fn end_trial(&mut self, is_proof: bool) {
+        if self.suspects.count == 0 {
             self.begin(Pass::Watch);
-        } else if self.is_guess || self.verdict.take().is_some_and(|verdict| !verdict.pronounce()) {
-            // Only the weak references are left to settle.
-            self.begin(Pass::Check);
-        } else if self.suspects.count == 0 {
-            self.begin(Pass::Watch);
-        } else {
+        } else if is_proof {
+            self.guesses = 0;
             self.begin_disposal();
+        } else if !self.was_interrupted && is_single_threaded() {
+            // Nothing can have spoilt the guess, so only the weak references are left to settle.
+            self.begin(Pass::Check);
+        } else {
+            self.guesses += 1;
+            self.begin(Pass::Watch);
         }
     }
 }

@@ -59,12 +59,14 @@ impl<'a> Runner<'a> {
             done += round.advance(self.turn, if work == usize::MAX { work } else { work - done });
         }
         let freed = before.wrapping_sub(weight_of_own()).max(0) as usize;
-        let ended = self.round.take_if(|round| round.is_done()).map(|round| round.disposal);
-        let (died, alone) = ended.as_ref().map_or((0, 0), |it| (it.died, it.alone));
+        let ended = self.round.take_if(|round| round.is_done());
+        let (died, alone) =
+            ended.as_ref().map_or((0, 0), |it| (it.disposal.died, it.disposal.alone));
         collector.count(done, died, died.saturating_sub(alone));
         let (load, pace) = (runtime.load(), &mut collector.shelf.lock().pace);
-        pace.note_step(load, done, freed);
-        ended.inspect(|_| pace.end_round(load)).map(|it| it.died + it.destructed)
+        pace.note_step(done, freed);
+        let ended = ended.filter(|round| round.purpose == Purpose::Old);
+        ended.inspect(|_| pace.end_round(load)).map(|it| it.disposal.died + it.disposal.destructed)
     }
 
     /// Ends the rounds that have found garbage, and gives up the others.
@@ -76,7 +78,7 @@ impl<'a> Runner<'a> {
         }
     }
 
-    pub fn collect_fully(&mut self) {
+    pub fn collect_fully(&mut self, most_rounds: u32) {
         let (runtime, turn) = (self.runtime, self.turn);
         runtime.collector.full_requests.fetch_add(1, SeqCst);
         self.clear_shelf();
@@ -85,7 +87,8 @@ impl<'a> Runner<'a> {
         // and neither must other threads.
         let of_others = || turn.0.balance().wrapping_sub_unsigned(runtime.heap.used());
         let before = of_others();
-        for _ in (0..=100).take_while(|rounds| *rounds < 3 || of_others() == before) {
+        for _ in (0..most_rounds).take_while(|rounds| *rounds < FEW_ROUNDS || of_others() == before)
+        {
             for other in runtime.heap.other_workers(&turn.0.worker) {
                 while other.is_in_young_round() && other.is_at_work() {
                     other.await_progress();

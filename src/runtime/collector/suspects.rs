@@ -10,6 +10,7 @@ use crate::runtime::{PAGE_BYTES, PageRef};
 
 /// Tables that grow apart from each other, so that no growth is a long pause.
 const TABLES: usize = 251;
+const FORGOTTEN_BYTES: usize = 256 * 1024;
 
 /// The values of a cell's byte. Those from `NONE_OUTSIDE` up to `MANY` count references.
 const CLEARED: u8 = 0;
@@ -61,6 +62,8 @@ pub(super) struct Suspects {
     pages: FxHashMap<usize, Layout>,
     /// The blocks of one object, by its address.
     loners: Vec<FxHashMap<usize, Member>>,
+    /// In a trial that records them, the indexes at both ends of each reference, in order.
+    pub references: Vec<(u32, u32)>,
     pub count: usize,
 }
 
@@ -70,6 +73,11 @@ impl Suspects {
         let _ = suspects.outside.try_reserve(cells);
         let _ = suspects.pages.try_reserve(cells / 256);
         suspects
+    }
+
+    #[inline(always)]
+    pub fn has_many_loners(&self) -> bool {
+        self.blocks.len() > self.pages.len() + 16 * TABLES
     }
 
     pub fn is_full(&self) -> bool {
@@ -164,6 +172,30 @@ impl Suspects {
             NONE_OUTSIDE | SURELY_OUTSIDE => *outside = SURELY_OUTSIDE,
             _ => *outside -= 1,
         }
+    }
+
+    /// Where the recorded references of a member start.
+    pub fn first_reference_of(&self, member: Member) -> usize {
+        self.references.partition_point(|(from, _)| *from < member.index)
+    }
+
+    pub fn member_at(&self, index: u32) -> Member {
+        let block = self.blocks.partition_point(|block| block.first <= index) as u32 - 1;
+        Member { block, index }
+    }
+
+    /// Frees a part of its memory, since all of it could take a long pause. False if little is left.
+    pub fn forget_some(&mut self) -> bool {
+        fn shorten<T>(list: &mut Vec<T>) -> bool {
+            let kept = list.len().saturating_sub(FORGOTTEN_BYTES / size_of::<T>());
+            list.truncate(kept);
+            list.shrink_to_fit();
+            kept > 0
+        }
+        std::iter::from_fn(|| self.loners.pop()).any(|table| table.len() > 256)
+            || shorten(&mut self.blocks)
+            || shorten(&mut self.references)
+            || shorten(&mut self.outside)
     }
 
     /// It was a suspect.

@@ -34,6 +34,8 @@ pub struct Worker {
     pub(in crate::runtime) ration: Cell<Option<usize>>,
     unseen_growth: Cell<usize>,
     young_growth: Cell<usize>,
+    /// Its arena's balance of cells after the last safe point.
+    pub(super) cells_before: Cell<isize>,
     doublings: Cell<u32>,
     /// The pages that its new objects are likely to lie in. Some may be gone.
     nursery: RefCell<Vec<usize>>,
@@ -137,12 +139,21 @@ impl Worker {
         self.is_pressing.get()
     }
 
-    /// Returns the growth since the last one.
-    pub(super) fn note_safe_point(&self) -> usize {
+    pub(super) fn note_safe_point(&self) {
         self.is_due.set(false);
         self.is_pressing.set(false);
         self.forget_loose_objects();
-        self.unseen_growth.take()
+        self.unseen_growth.set(0);
+    }
+
+    pub(in crate::runtime) fn grant_leeway(&self) {
+        self.has_leeway.set(true);
+        self.is_due.set(true);
+    }
+
+    /// An execution has stopped where it cannot collect, so the next one should start with that.
+    pub fn postpone_safe_point(&self) {
+        self.is_pressing.set(self.is_due.get());
     }
 
     /// A function is about to release this object, and to return a reference into it. If a cycle is

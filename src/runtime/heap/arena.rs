@@ -43,6 +43,8 @@ pub struct Arena {
     /// Others only read it. It is negative after an overdraft.
     credit: AtomicIsize,
     most_credit: Cell<isize>,
+    /// The bytes of cells that it has handed out since the collector last asked.
+    pub(in crate::runtime) turnover: Cell<usize>,
     /// Only the owner replaces it, under `tally_lock`.
     tallies: UnsafeCell<Box<[Tally]>>,
     pub worker: Worker,
@@ -69,6 +71,7 @@ impl Arena {
         Arena {
             credit: 0.into(),
             most_credit: 0.into(),
+            turnover: 0.into(),
             tallies: UnsafeCell::default(),
             worker: Worker::default(),
             spare_context: Cell::new(null_mut()),
@@ -100,6 +103,10 @@ impl Arena {
         self.drawn.get().wrapping_sub(self.credit())
     }
 
+    pub fn balance_of_cells(&self) -> isize {
+        self.balance().wrapping_sub(self.unpooled.get())
+    }
+
     /// Takes a free cell if that needs no call.
     #[inline(always)]
     pub fn take_at_once(&self, pool: Pool) -> Option<*mut u8> {
@@ -111,6 +118,7 @@ impl Arena {
         // SAFETY: it is not the end.
         list.set(unsafe { first.next() });
         self.credit.store(credit, Relaxed);
+        self.turnover.set(self.turnover.get().wrapping_add(pool.bytes));
         Some(first.cell())
     }
 
@@ -203,11 +211,12 @@ impl Arena {
     fn draw(&self, lacking: usize, may_probe: bool) -> bool {
         let grant = self.heap.grant();
         let reserve = || self.heap.reserve(lacking, grant, self.worker.has_leeway.get());
-        let Some(extra) =
-            reserve().or_else(|| (may_probe && self.get_leeway(lacking)).then(reserve)?)
-        else {
-            return false;
+        let again = || {
+            self.ask_for_leeway(lacking);
+            // Even without it, another thread may have made room meanwhile.
+            reserve()
         };
+        let Some(extra) = reserve().or_else(|| may_probe.then(again)?) else { return false };
         let drawn = lacking + extra;
         self.credit.store(extra as isize, Relaxed);
         self.most_credit.set(2 * grant as isize);
@@ -221,12 +230,12 @@ impl Arena {
     /// Garbage cannot be destroyed in the middle of an allocation. So if there is some, the thread
     /// may pass the limit until its next safe point, which then comes at once.
     #[cold]
-    fn get_leeway(&self, lacking: usize) -> bool {
+    fn ask_for_leeway(&self, lacking: usize) {
         let could_fit = self.heap.limit().is_some_and(|limit| lacking <= limit);
         let has_garbage = || self.heap.runtime.get().is_some_and(|it| it.has_garbage(self));
-        let gets_it = could_fit && !self.worker.has_leeway.get() && has_garbage();
-        self.worker.has_leeway.set(gets_it || self.worker.has_leeway.get());
-        gets_it
+        if could_fit && !self.worker.has_leeway.get() && has_garbage() {
+            self.worker.grant_leeway();
+        }
     }
 
     pub(super) fn overdraw(&self, bytes: usize) {
@@ -263,8 +272,7 @@ impl Arena {
     }
 
     fn return_excess_cells(&self) {
-        let in_use = self.balance().wrapping_sub(self.unpooled.get());
-        let spare = self.borrowed.get().wrapping_sub(in_use);
+        let spare = self.borrowed.get().wrapping_sub(self.balance_of_cells());
         let excess = spare.saturating_sub_unsigned(self.heap.most_spare_cell_bytes());
         if excess > 0 {
             self.return_cells(excess as usize + RETURNED_BYTES);
