@@ -80,6 +80,8 @@ struct Shelf {
     rounds: Vec<Round>,
     /// The thread that is working on one.
     runner: Option<Twin<Worker>>,
+    /// One that waits for that, and that a thread which collects without pause must let in.
+    next_runner: Option<Twin<Worker>>,
     pace: Pace,
     statistics: Statistics,
     on_cycle: Option<CycleCallback>,

@@ -38,7 +38,7 @@ pub(super) mod cost {
     pub const LONER: isize = 48;
     /// What it adds to each visit of such an object, and to each search among many of them.
     pub const MISS: isize = 8;
-    pub const FORGET: isize = 8 * 1024;
+    pub const FORGET: isize = 4 * 1024;
     /// A round over a live object with one reference.
     pub const LIVE_OBJECT: isize = 2 * LOOK + TRACE + 2 * REFERENCE + REACH;
 }

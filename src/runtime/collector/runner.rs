@@ -13,13 +13,19 @@ pub(super) struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn take(runtime: &'a Runtime, turn: &'a Turn<'a>, waits: bool) -> Option<Runner<'a>> {
+        // SAFETY: an arena lives as long as the runtime.
+        let own = unsafe { Twin::new(&turn.0.worker) };
         loop {
             let mut shelf = runtime.collector.shelf.lock();
-            let Some(other) = shelf.runner.filter(|other| other.is_at_work()) else {
-                // SAFETY: an arena lives as long as the runtime.
-                shelf.runner = Some(unsafe { Twin::new(&turn.0.worker) });
+            let mut ahead = [shelf.runner, shelf.next_runner].into_iter().flatten();
+            let Some(other) = ahead.find(|other| *other != own && other.is_at_work()) else {
+                shelf.runner = Some(own);
+                shelf.next_runner.take_if(|next| *next == own || !next.is_at_work());
                 return Some(Runner { runtime, turn, round: shelf.rounds.pop() });
             };
+            if waits && shelf.next_runner.is_none() {
+                shelf.next_runner = Some(own);
+            }
             drop(shelf);
             waits.then(|| other.await_progress())?;
             turn.note_progress();
@@ -111,5 +117,6 @@ impl Drop for Runner<'_> {
         let mut shelf = self.runtime.collector.shelf.lock();
         shelf.rounds.extend(self.round.take());
         shelf.runner.take_if(|runner| std::ptr::eq(runner.get(), &self.turn.0.worker));
+        self.turn.note_progress();
     }
 }

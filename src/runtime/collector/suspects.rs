@@ -10,7 +10,7 @@ use crate::runtime::{PAGE_BYTES, PageRef};
 
 /// Tables that grow apart from each other, so that no growth is a long pause.
 const TABLES: usize = 251;
-const FORGOTTEN_BYTES: usize = 256 * 1024;
+const FORGOTTEN_BYTES: usize = 128 * 1024;
 
 /// The values of a cell's byte. Those from `NONE_OUTSIDE` up to `MANY` count references.
 const CLEARED: u8 = 0;
