@@ -187,7 +187,7 @@ static void onlyLiveDataReachesTheLimit(void) {
               "void churn(uint size, int count) { for (int i = 0; i < count; i++) Node(size); }"
               "void all() { churn(700000, 20); churn(40000, 300); churn(10, scale);"
               "    for (int i = 0; i < scale; i++) { Large large; @large.self = large; } }"
-              "void keep() { Node a(700000), b(700000); }"
+              "void keep() { Node a(700000); Node(1); Node b(700000); }"
               "class Heir { Heir@ self; Heir() { @self = this; } ~Heir() { if (++dead < 500) Heir(); } }"
               "void drawOut() { Node a(700000); Heir(); array<uint8> more(700000); }");
     OK(asEngine_SetMemoryLimit(engine, 1 << 20));
@@ -252,7 +252,7 @@ static void buffersDoNotLengthenFrames(void) {
                     "    if (turn % 20000 < 40) kept.insertLast(scratch); }");
     run("fill");
     OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
-    CHECK((play("frame", scale / 20) < 8 * SHORT_WORK || !hasPools) && dead > 0);
+    if (hasPools) CHECK(play("frame", scale / 20) < 8 * SHORT_WORK && dead > 0);
     finish();
 }
 

@@ -54,7 +54,7 @@ static void testEachAllocationFails(bool hasPools) {
         OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
     } while (countdown <= 0);
     countdown = 0;
-    CHECK(raised > (hasPools ? 0 : 40) && call(function("main")) == asEXECUTION_FINISHED);
+    CHECK(raised > (hasPools ? 1 : 40) && call(function("main")) == asEXECUTION_FINISHED);
     finish();
     CHECK(blocks == 0);
     OK(asResetGlobalMemoryFunctions());

@@ -83,7 +83,8 @@ pub fn run_stressed(program: &Path, arguments: &[&Path], stress: &str) -> String
         std::fs::create_dir(&folder).unwrap();
         output_of(command.args(arguments).current_dir(folder))
     };
-    let output = run(Command::new(program).env("ASRS_STRESS", stress));
+    let output =
+        run(Command::new(program).envs((!stress.is_empty()).then_some(("ASRS_STRESS", stress))));
     if is_installed("valgrind") {
         let checks = [
             "-q",

@@ -35,6 +35,11 @@ impl Runtime {
         if worker.has_leeway.get() {
             return self.make_up_for_leeway(&turn);
         }
+        // What the failed script held is likely to be garbage by now.
+        if !is_mid_execution && worker.is_overdrawn.get() {
+            let _ = self.make_up_for_leeway(&turn);
+            worker.is_overdrawn.set(false);
+        }
         if !self.settings.auto_collect.load(Relaxed) {
             return Ok(());
         }
@@ -66,6 +71,7 @@ impl Runtime {
         let work = self.collector_counts().work - work_before;
         (self.services.request_poll)(work as usize / cost::LIVE_OBJECT as usize);
         turn.0.worker.has_leeway.set(false);
+        turn.0.worker.is_overdrawn.set(!fits);
         fits.then_some(()).ok_or(OutOfMemory)
     }
 

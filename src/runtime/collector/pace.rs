@@ -45,6 +45,7 @@ struct Course {
     growth_rate: f64,
     is_needed: bool,
     turnover_rate: f64,
+    extra_work: isize,
 }
 
 #[derive(Default)]
@@ -118,9 +119,9 @@ impl Pace {
         self.has_searched_since_shrinking |= is_needed;
     }
 
-    /// For a round so small that it need not wait for growth. The first step does so much more.
-    pub fn hurry(&mut self, first_step: usize) {
-        (self.debt, self.overdue) = (isize::MAX, first_step as isize);
+    /// For a round so small that it need not wait for growth. Each step does so much more.
+    pub fn hurry(&mut self, work: usize) {
+        (self.debt, self.course.extra_work) = (isize::MAX, work as isize);
     }
 
     pub fn note_step(&mut self, work: usize, freed: usize) {
@@ -134,7 +135,7 @@ impl Pace {
         let Course { start_weight, freed, work, .. } = self.course;
         self.work_per_weight = work as f64 / start_weight.max(1) as f64;
         self.live = start_weight.saturating_sub(freed).min(load.weight);
-        (self.turnover, self.debt) = (0, 0);
+        (self.turnover, self.debt, self.course.extra_work) = (0, 0, 0);
         self.doublings = (self.doublings + u32::from(!self.course.is_needed)).min(MOST_DOUBLINGS);
         if freed > start_weight / 16 {
             (self.doublings, self.swings, self.swing_weight) = (0, 0, 0);
@@ -186,6 +187,7 @@ impl Pace {
     }
 
     pub fn work_due(&self) -> usize {
-        self.debt.clamp(0, STEP_WORK.saturating_add(self.overdue)) as usize
+        self.debt.clamp(0, (STEP_WORK + self.course.extra_work).saturating_add(self.overdue))
+            as usize
     }
 }

@@ -16,7 +16,7 @@ use crate::runtime::*;
 use crate::types::{Behaviour, TypeFlags};
 
 /// How many of a container's values are read at a time.
-const VALUES_PER_PART: usize = 1024;
+const VALUES_PER_PART: usize = 256;
 
 thread_local! {
     /// Where the references that the host's behaviours report go.

@@ -30,6 +30,8 @@ pub struct Worker {
     is_pressing: Cell<bool>,
     /// The thread may pass the memory limit until then, since there is garbage to make up for it.
     pub(in crate::runtime) has_leeway: Cell<bool>,
+    /// The garbage did not make up for it.
+    pub(super) is_overdrawn: Cell<bool>,
     /// How many more objects the release under way may destroy. The others join the backlog.
     pub(in crate::runtime) ration: Cell<Option<usize>>,
     unseen_growth: Cell<usize>,
@@ -153,6 +155,7 @@ impl Worker {
 
     /// An execution has stopped where it cannot collect, so the next one should start with that.
     pub fn postpone_safe_point(&self) {
+        self.is_due.set(self.is_due.get() || self.is_overdrawn.get());
         self.is_pressing.set(self.is_due.get());
     }
 
