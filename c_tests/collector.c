@@ -145,6 +145,8 @@ static void aFrameCanGiveTheCollectorTime(void) {
 static void aDropCanBeSpread(const char *shape) {
     startWith("class Node { Node@ next; ~Node() { dead++; } }"
               "void chain() { Node@ to; for (int i = 0; i < scale; i++) { Node n; @n.next = to; @to = n; } }"
+              "class Tidy { Tidy@ next; ~Tidy() { dead++; @next = null; } }"
+              "void tidy() { Tidy@ to; for (int i = 0; i < scale; i++) { Tidy n; @n.next = to; @to = n; } }"
               "void list() { array<Node> all(scale); }"
               "void names() { dictionary all; for (int i = 0; i < scale; i++) all.set('' + i, @Node()); }"
               "void few() { int before = dead; { array<Node> all(10); } expect(dead == before + 10); }");
@@ -249,6 +251,7 @@ static void weakReferencesCannotKeepARoundFromEnding(void) {
 static void buffersDoNotLengthenFrames(void) {
     startWith(SCENE "array<array<uint8>@> kept;"
                     "void frame() { replace(); array<uint8> scratch(scale * 4);"
+                    "    if (turn % 2000 == 0) { array<array<uint8>> more(4, scratch); }"
                     "    if (turn % 20000 < 40) kept.insertLast(scratch); }");
     run("fill");
     OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
@@ -276,6 +279,30 @@ static void aLevelThatCameAndWentLeavesNoRoomForGarbage(void) {
     finish();
 }
 
+static void aBurstOfSlowGarbageDoesNotStopTheCollector(void) {
+    startWith(SCENE "void burst() { for (int i = 0; i < scale; i++) { weakref<Node> weak(cycle()); } }"
+                    "void small() { for (int i = 0; i < 2000; i++) scene.insertLast(cycle()); }");
+    run("small");
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    run("burst");
+    play("replace", scale / 20);
+    CHECK(tracked() < 10000);
+    finish();
+}
+
+static void weakReferencesToTheDeadCount(void) {
+    startWith("class Target {} array<weakref<Target>> all(scale);"
+              "void aim() { for (int i = 0; i < scale; i++) @all[i] = Target(); }"
+              "void forget() { for (int i = 0; i < scale; i++) @all[i] = null; }");
+    run("forget");
+    const size_t before = asEngine_GetMemoryUsed(engine);
+    run("aim");
+    CHECK(asEngine_GetMemoryUsed(engine) > before + 32 * (size_t)scale);
+    run("forget");
+    CHECK(asEngine_GetMemoryUsed(engine) < before + (size_t)scale);
+    finish();
+}
+
 int main(void) {
     const char *stress = getenv("ASRS_STRESS");
     hasPools = !stress || !strstr(stress, "no-pools");
@@ -289,6 +316,7 @@ int main(void) {
     whatMovesBetweenStepsSurvives();
     aFrameCanGiveTheCollectorTime();
     aDropCanBeSpread("chain");
+    aDropCanBeSpread("tidy");
     aDropCanBeSpread("list");
     aDropCanBeSpread("names");
     emptyPagesGoBack();
@@ -297,6 +325,8 @@ int main(void) {
     weakReferencesCannotKeepARoundFromEnding();
     buffersDoNotLengthenFrames();
     garbageIsFoundWithoutGrowth();
+    aBurstOfSlowGarbageDoesNotStopTheCollector();
+    weakReferencesToTheDeadCount();
     aLevelThatCameAndWentLeavesNoRoomForGarbage();
     return 0;
 }

@@ -81,13 +81,14 @@ impl Header {
             return;
         }
         header.set_flag(Header::DESTRUCTED);
-        // A destructor's own objects die promptly.
-        let ration = worker.ration.take();
+        // A destructor's own objects die promptly, unless the host has asked for limits.
+        let is_limited = header.runtime().collector.most_per_release.load(Relaxed) != 0;
+        let ration = (!is_limited).then(|| worker.ration.take());
         for destructor in &header.class.known_shape().destructors {
             // SAFETY: it is a destructor of the object's class or of a base.
             unsafe { (header.runtime().services.run_destructor)(destructor, object) };
         }
-        worker.ration.set(ration);
+        ration.inspect(|ration| worker.ration.set(*ration));
     }
 
     /// Under a ration, has a large container let go of most of its values. False if the ration ran

@@ -48,10 +48,10 @@ impl Runtime {
             return Ok(());
         }
         let growth = arena.balance_of_cells().wrapping_sub(worker.cells_before.get());
-        let cells = Activity { turnover, growth: growth.max(0) as usize };
+        let cells = Activity { turnover, growth: growth.max(0) as usize, is_mid_execution };
         self.collect_young(&turn, cells.growth);
         self.release_unused_arrivals(&turn, usize::MAX);
-        self.keep_pace(&turn, cells, is_mid_execution);
+        self.keep_pace(&turn, cells);
         worker.cells_before.set(arena.balance_of_cells());
         Ok(())
     }
@@ -100,12 +100,15 @@ impl Runtime {
     }
 
     /// Starts an old round if one is due, and pays the debts of growth.
-    fn keep_pace(&self, turn: &Turn, cells: Activity, is_mid_execution: bool) {
+    fn keep_pace(&self, turn: &Turn, cells: Activity) {
+        let is_mid_execution = cells.is_mid_execution;
         let (collector, load) = (&self.collector, self.load());
         let has_backlog = collector.has_backlog();
         let mut shelf = collector.shelf.lock();
         let has_round = !shelf.rounds.is_empty() || shelf.runner.is_some_and(|it| it.is_at_work());
-        shelf.pace.observe(load, cells, has_round, has_backlog);
+        // No pace was set for a young round, so it is paid for like the backlog.
+        let has_young = shelf.rounds.iter().any(|round| round.purpose == Purpose::Young);
+        shelf.pace.observe(load, cells, has_round, has_backlog || has_young);
         let pace = &shelf.pace;
         let is_outlived = has_round && pace.has_outlived_search(load);
         let waits = has_round && pace.is_far_behind(load);

@@ -33,6 +33,7 @@ pub(super) struct Load {
 pub(super) struct Activity {
     pub turnover: usize,
     pub growth: usize,
+    pub is_mid_execution: bool,
 }
 
 /// The round under way, or else the last.
@@ -177,8 +178,13 @@ impl Pace {
         let least_rate = f64::from(u8::from(has_backlog));
         let rate = if self.course.is_needed { self.course.growth_rate } else { 0.0 };
         let price = |bytes: usize| (bytes as f64 * rate.max(least_rate)) as isize;
-        let prompt =
-            if self.is_far_behind(load) { growth } else { cells.growth + PROMPTLY_PAID_BYTES };
+        // Within an execution, large blocks may well be temporary.
+        let may_last = !cells.is_mid_execution || load.weight / 2 > self.course.start_weight;
+        let prompt = if may_last && self.is_far_behind(load) {
+            growth
+        } else {
+            cells.growth + PROMPTLY_PAID_BYTES
+        };
         let (owed, owed_now) = (price(growth), price(growth.min(prompt)));
         self.overdue = self.overdue.saturating_add(owed_now).min(self.debt).max(0);
         let slowly_owed =

@@ -19,6 +19,9 @@ struct Target {
     flag: *mut WeakFlag,
 }
 
+/// With what the allocator adds.
+const FLAG_BYTES: usize = size_of::<WeakFlag>() + 16;
+
 /// All zeros is a null reference.
 #[repr(C, packed)]
 pub struct WeakReference {
@@ -46,6 +49,12 @@ impl WeakReference {
             let old = self.cell().replace(target).flag;
             if !old.is_null() {
                 WeakFlag::release(old);
+            }
+            // A flag outlives its object, and then only its references can pay for it.
+            match (self.instance.as_ref(), old.is_null(), target.flag.is_null()) {
+                (Some(class), true, false) => class.runtime().heap.overdraw(FLAG_BYTES),
+                (Some(class), false, true) => class.runtime().heap.refund(FLAG_BYTES),
+                _ => {}
             }
         }
     }
