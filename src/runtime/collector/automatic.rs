@@ -44,7 +44,9 @@ impl Runtime {
             return Ok(());
         }
         if self.stress.collect_always {
-            Runner::take(self, &turn, false).as_mut().map(|it| it.collect_fully(MOST_ROUNDS));
+            if let Some(mut runner) = Runner::take(self, &turn, false) {
+                runner.collect_fully(MOST_ROUNDS);
+            }
             return Ok(());
         }
         let growth = arena.balance_of_cells().wrapping_sub(worker.cells_before.get());
@@ -62,9 +64,11 @@ impl Runtime {
         let work_before = self.collector_counts().work;
         let fits = (0..attempts).any(|_| {
             self.work_off_backlog(turn, usize::MAX);
-            if self.settings.auto_collect.load(Relaxed) {
+            if self.settings.auto_collect.load(Relaxed)
+                && let Some(mut runner) = Runner::take(self, turn, true)
+            {
                 // A script can ask for this at will, so its destructors must not draw it out.
-                Runner::take(self, turn, true).as_mut().map(|it| it.collect_fully(FEW_ROUNDS));
+                runner.collect_fully(FEW_ROUNDS);
             }
             self.heap.limit().is_none_or(|limit| self.heap.used() <= limit)
         });
