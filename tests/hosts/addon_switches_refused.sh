@@ -1,3 +1,4 @@
+#!/usr/bin/env bash
 # A switch of the SDK that our add-ons do not honour stops the compile.
 set -e
 refused() {
