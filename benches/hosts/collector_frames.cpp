@@ -15,6 +15,10 @@
 #include <scriptdictionary.h>
 #include <scriptstdstring.h>
 
+#ifdef AS_USE_NAMESPACE
+using namespace AngelScript;
+#endif
+
 namespace {
 
 const char *const kScript = R"(
