@@ -33,8 +33,9 @@ pub extern "C" fn asBuilder_Destroy(builder: *mut Builder) {
 }
 
 /// Makes it behave as the SDK's builder does: a file or an `#include` that fails does not stop the
-/// build; a file's bytes are not read as Windows-1252; an empty file gets no warning; metadata goes
-/// neither to a derived class's copy of a member, nor to any but the last of `int a, b;`; and a
+/// build; `..` is folded in the text of a path, not on disk; a file's bytes are not read as
+/// Windows-1252; an empty file gets no warning; metadata does not go to a derived class's copy of a
+/// member, and of `int a, b;` only to the first that has an initialiser, or else to the last; and a
 /// build that succeeds resets the module's default namespace.
 #[unsafe(no_mangle)]
 pub extern "C" fn asBuilder_FollowSdk(builder: Option<&Builder>) {

@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <scriptbuilder.h>
+#include <sys/stat.h>
 
 static void write(const char *name, const char *text) { std::ofstream(name, std::ios::binary) << text; }
 static std::string result(CScriptBuilder &b) { return run(b.BuildModule() < 0 ? nullptr : b.GetModule()); }
@@ -114,6 +115,41 @@ static void metadata(asIScriptEngine *e) {
     CHECK(kept.BuildModule() == asNO_MODULE);
 }
 
+static void foldedPaths(asIScriptEngine *e) {
+    CHECK(mkdir("dev", 0700) == 0 && mkdir("dev/mod", 0700) == 0 && symlink("dev/mod", "link") == 0);
+    write("dev/mod/main.as", "#include '../game.as'\n");
+    write("dev/game.as", "void main() { print('beyond the link'); }");
+    write("game.as", "void main() { print('beside the link'); }");
+    CScriptBuilder b;
+    for (const char *file : {"link/main.as", "link/../game.as", "absent/./../game.as"}) {
+        OK(b.StartNewModule(e, "m"));
+        OK(b.AddSectionFromFile(file));
+        SAME(result(b), "beside the link");
+    }
+    for (const char *section : {"absent/main.as", "absent\\main.as", "absent/"}) {
+        OK(b.StartNewModule(e, "m"));
+        OK(b.AddSectionFromMemory(section, "#include '../game.as'\n#include 'no/.././../game.as'\n"));
+        SAME(result(b), "beside the link");
+    }
+    for (const char *made : {"link", "dev/mod/main.as", "dev/game.as", "dev/mod", "dev"})
+        CHECK(std::remove(made) == 0);
+}
+
+static void severalVariables(asIScriptEngine *e) {
+    CScriptBuilder b;
+    OK(b.StartNewModule(e, "m"));
+    OK(b.AddSectionFromMemory("s", "[m] int a = 1, b = 2; [m] string c('x'), d('y'); [m] int f, g, h;"
+                                   "class C { [m] int i, j = 2, k = 3; [m] int l = 1, n; }"));
+    OK(b.BuildModule());
+    std::string annotated;
+    for (const char *name : {"a", "b", "c", "d", "f", "g", "h"})
+        if (!b.GetMetadataForVar(b.GetModule()->GetGlobalVarIndexByName(name)).empty()) annotated += name;
+    const int id = b.GetModule()->GetTypeIdByDecl("C");
+    for (int index = 0; index < 5; index++)
+        if (!b.GetMetadataForTypeProperty(id, index).empty()) annotated += "ijkln"[index];
+    SAME(annotated, "achjl");
+}
+
 int main() {
     char folder[] = "/tmp/builderXXXXXX";
     if (!mkdtemp(folder) || chdir(folder) != 0) return 1;
@@ -123,6 +159,8 @@ int main() {
     wordOfAPragma(e);
     copies(e);
     metadata(e);
+    foldedPaths(e);
+    severalVariables(e);
     e->ShutDownAndRelease();
     CHECK(std::remove("game.as") == 0 && rmdir(folder) == 0);
     return failures;

@@ -9,7 +9,7 @@ use super::preprocess::{Block, Metadata};
 use crate::diagnostics::{Position, Source};
 use crate::engine::{Engine, Module};
 use crate::syntax::Parser;
-use crate::syntax::ast::Item;
+use crate::syntax::ast::{Initializer, Item};
 use crate::types::{FuncId, TypeId};
 
 /// What the host asks about.
@@ -102,11 +102,17 @@ impl Walk<'_> {
                 }
                 Item::Variables(variables) => {
                     let blocks = self.take_before(variables.ty.span.start);
-                    // The SDK's builder gives the metadata of `[m] int a, b;` to `b` alone.
-                    let count = if self.follows_sdk { 1 } else { usize::MAX };
-                    variables.declarators.iter().rev().take(count).for_each(|one| {
-                        self.record(scope.to_owned() + one.name.text, blocks, 0, 0)
-                    });
+                    let mut annotated = variables.declarators;
+                    if self.follows_sdk {
+                        // Only the first that has an initialiser, or else the last.
+                        let first =
+                            annotated.iter().position(|one| !matches!(one.init, Initializer::None));
+                        let at = first.unwrap_or(annotated.len().saturating_sub(1));
+                        annotated = annotated.get(at..=at).unwrap_or_default();
+                    }
+                    for one in annotated {
+                        self.record(scope.to_owned() + one.name.text, blocks, 0, 0);
+                    }
                     continue;
                 }
                 Item::Class(class) => class.name,

@@ -143,7 +143,10 @@ impl Builder {
     }
 
     fn load(&self, path: &Path, report: &dyn Fn(&Module, &str)) -> Outcome<bool> {
-        let (module, name) = (self.module()?, tidy(path).to_string_lossy().into_owned());
+        let (tidied, follows_sdk) = (tidy(path), self.follows_sdk.get());
+        let (module, name) = (self.module()?, tidied.to_string_lossy().into_owned());
+        // The two differ where `..` follows a symbolic link, or a folder that does not exist.
+        let path = if follows_sdk { &tidied } else { path };
         let identity = path.canonicalize().ok();
         let is_it = |known: &Name| {
             let is_namesake = Path::new(&**known).file_name() == path.file_name();
@@ -160,7 +163,6 @@ impl Builder {
             std::io::ErrorKind::IsADirectory => "is a folder, not a script".to_owned(),
             _ => format!("cannot be read: {error}"),
         });
-        let follows_sdk = self.follows_sdk.get();
         let decoded = bytes
             .and_then(|bytes| decode::decode(bytes, follows_sdk).map_err(String::from))
             .map_err(|reason| {
@@ -250,12 +252,20 @@ impl Builder {
             }
             (Directive::Include(name), Some(_)) => format!("the host could not include '{name}'"),
             (Directive::Include(name), None) => {
-                let folder = Path::new(&*source.name).parent().unwrap_or(Path::new(""));
-                return self.load(&folder.join(name.replace('\\', "/")), &report).map(drop);
+                let path = self.folder_of(&source.name).join(name.replace('\\', "/"));
+                return self.load(&path, &report).map(drop);
             }
         };
         report(self.module()?, &message);
         Err(Code::Error)
+    }
+
+    fn folder_of(&self, section: &str) -> PathBuf {
+        if self.follows_sdk.get() {
+            let end = section.rfind(['/', '\\']).map_or(0, |slash| slash + 1);
+            return section[..end].replace('\\', "/").into();
+        }
+        Path::new(section).parent().unwrap_or(Path::new("")).into()
     }
 
     pub fn build(&self) -> Outcome {
