@@ -44,8 +44,11 @@ impl FileSystem {
         self.current_path().join(path_of(path))
     }
 
+    /// Here alone a backslash separates folders on every system, as in the SDK's add-on.
     pub fn change_current_path(&self, path: &[u8]) -> bool {
-        let path: PathBuf = self.resolve(path).components().collect();
+        let path: Vec<u8> =
+            path.iter().map(|byte| if *byte == b'\\' { b'/' } else { *byte }).collect();
+        let path: PathBuf = self.resolve(&path).components().collect();
         let exists = path.is_dir();
         if exists {
             self.current.set(Some(Box::new(Current(path))));
