@@ -12,6 +12,8 @@
 #undef max
 #pragma push_macro("interface")
 #undef interface
+#pragma push_macro("byte")
+#undef byte
 
 // Qt
 #pragma push_macro("slots")

@@ -7,6 +7,7 @@
 #pragma pop_macro("min")
 #pragma pop_macro("max")
 #pragma pop_macro("interface")
+#pragma pop_macro("byte")
 #pragma pop_macro("slots")
 #pragma pop_macro("signals")
 #pragma pop_macro("emit")

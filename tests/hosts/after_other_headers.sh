@@ -32,6 +32,8 @@ epilogue='static_assert(min(1, 2) == 1 && Size == 4, "");
 #define self game.player
 X
 
+epilogue='static_assert(sizeof(byte) == 1, "");' after -std=c++17 <<<'#define byte unsigned char'
+
 headers=angelscript.h epilogue='#pragma pack(pop)' after -Wshadow -Wconversion -Wsign-conversion -Wold-style-cast -Wundef -Wcast-qual \
     -Wzero-as-null-pointer-constant -Weffc++ -DANGELSCRIPT_VERSION=23900 <<'X'
 #define min(a, b) 0
