@@ -144,9 +144,16 @@ static void testDictionaries(void) {
     CHECK(asString_GetData(engine, asVariant_GetAddress(item), &length)[2] == 'b' && length == 3);
 
     asIAny *any = asAny_Create(engine);
+    asAny_SetEngine(any, engine);
+    CHECK(asAny_GetEngine(any) == engine && !asBuiltIn_GetFlag(any));
+    asBuiltIn_SetFlag(any);
+    CHECK(asBuiltIn_GetFlag(any));
     CHECK(asVariant_Assign(asAny_GetValue(any), item) == 0 &&
           !asVariant_Get(engine, asAny_GetValue(any), &number, asTYPEID_DOUBLE, false));
+    const asUINT version = asDictionary_GetVersion(dictionary);
     CHECK(asDictionary_Delete(dictionary, "text", 4) && !asDictionary_Delete(dictionary, "text", 4));
+    CHECK(asDictionary_GetVersion(dictionary) != version);
+    CHECK(asDictionary_GetRecentEngine(0) == engine && !asDictionary_GetRecentEngine(1));
     CHECK(asVariant_Get(engine, asAny_GetValue(any), &text, typeId("string"), false));
     asIArray *keys = asDictionary_GetKeys(dictionary);
     SAME(asString_GetData(engine, asArray_At(keys, 0), NULL), "seven");

@@ -2108,6 +2108,13 @@ int asBuiltIn_AddRef(const void *object);
 // Drops a reference to one of those, and returns the new count.
 int asBuiltIn_Release(const void *object);
 
+// Sets a flag on one of those, which tells later that it has gained no reference since.
+void asBuiltIn_SetFlag(const void *object);
+
+// Whether that flag is still set. Any new reference clears it, and so does asBuiltIn_Release. A
+// change of a container's size, or a round of the collector, may clear it too.
+bool asBuiltIn_GetFlag(const void *object);
+
 // The number of references to one of those.
 int asBuiltIn_GetRefCount(const void *object);
 
@@ -2210,6 +2217,13 @@ asIDictionary *asDictionary_CreateFromList(asIScriptEngine *engine, void *list);
 // The number of keys.
 uint32_t asDictionary_GetSize(const asIDictionary *dictionary);
 
+// A number that changes whenever a key is added or deleted.
+uint32_t asDictionary_GetVersion(const asIDictionary *dictionary);
+
+// For the calls of the C++ `CScriptDictValue` that name no engine: one of the living engines that
+// have `dictionary`, counted from the one that registered it last. NULL past the end.
+asIScriptEngine *asDictionary_GetRecentEngine(uint32_t index);
+
 // The value under a key, which is added with an empty value if it is new. It is valid until the
 // key is deleted.
 asSVariant *asDictionary_Insert(asIDictionary *dictionary,
@@ -2252,6 +2266,14 @@ asIArray *asDictionary_GetKeys(const asIDictionary *dictionary);
 
 // A new, empty `any`. The caller owns it, and ends it with asBuiltIn_Release.
 asIAny *asAny_Create(asIScriptEngine *engine);
+
+// Empties an `any`, and has it hold the values of that engine, which must outlive it. This is for
+// the `new` of C++, which learns the engine after it has allocated. The object stays in the memory
+// of the engine that made it, and if that is another, no cycle through it is collected.
+void asAny_SetEngine(asIAny *any, const asIScriptEngine *engine);
+
+// The engine whose values the `any` holds.
+asIScriptEngine *asAny_GetEngine(const asIAny *any);
 
 // What the `any` holds, which it owns.
 asSVariant *asAny_GetValue(const asIAny *any);
@@ -2432,8 +2454,9 @@ asIBuilder *asBuilder_Create(void);
 void asBuilder_Destroy(asIBuilder *builder);
 
 // Makes it behave as the SDK's builder does: a file or an `#include` that fails does not stop the
-// build; a file's bytes are not read as Windows-1252; an empty file gets no warning; metadata goes
-// neither to a derived class's copy of a member, nor to any but the last of `int a, b;`; and a
+// build; `..` is folded in the text of a path, not on disk; a file's bytes are not read as
+// Windows-1252; an empty file gets no warning; metadata does not go to a derived class's copy of a
+// member, and of `int a, b;` only to the first that has an initialiser, or else to the last; and a
 // build that succeeds resets the module's default namespace.
 void asBuilder_FollowSdk(asIBuilder *builder);
 

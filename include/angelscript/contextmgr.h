@@ -1,6 +1,7 @@
 // Runs scripts by turns, with 'sleep', 'yield' and 'createCoRoutine'.
 #ifndef ANGELSCRIPT_RS_ADDON_CONTEXTMGR_H
 #define ANGELSCRIPT_RS_ADDON_CONTEXTMGR_H
+#define CONTEXTMGR_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_support.h"
 

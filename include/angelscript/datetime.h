@@ -1,6 +1,7 @@
 // The script type 'datetime'.
 #ifndef ANGELSCRIPT_RS_ADDON_DATETIME_H
 #define ANGELSCRIPT_RS_ADDON_DATETIME_H
+#define SCRIPTDATETIME_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_support.h"
 

@@ -1,6 +1,7 @@
 // The script type 'any'.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTANY_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTANY_H
+#define SCRIPTANY_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_support.h"
 
@@ -14,10 +15,9 @@ public:
     static void *operator new(size_t) noexcept { return createForNew(&asSApi::asAny_Create); }
     static void operator delete(void *any) { releaseForDelete(any); }
 
-    CScriptAny(asIScriptEngine *owner) { checkOwner(owner); }
-    CScriptAny(void *address, int typeId, asIScriptEngine *owner) {
-        checkOwner(owner);
-        call()->asVariant_Set(owner, value(), address, typeId);
+    CScriptAny(asIScriptEngine *owner) { api().asAny_SetEngine(self(), owner); }
+    CScriptAny(void *address, int typeId, asIScriptEngine *owner) : CScriptAny(owner) {
+        Store(address, typeId);
     }
 
     CScriptAny &operator=(const CScriptAny &other) {
@@ -40,17 +40,17 @@ public:
 
     int GetTypeId() const { return api().asVariant_GetTypeId(value()); }
 
+    void SetFlag() { setFlag(); }
+    bool GetFlag() { return getFlag(); }
+    void EnumReferences(asIScriptEngine *) { api().asVariant_EnumReferences(value()); }
+    void ReleaseAllHandles(asIScriptEngine *) { call()->asVariant_Clear(value()); }
+
 protected:
     ~CScriptAny() {}
 
 private:
-    // `new` has chosen the engine already, and an object cannot leave its engine's memory.
-    void checkOwner(asIScriptEngine *owner) const {
-        if (!owner || owner == engine()) return;
-        owner->WriteMessage("", 0, 0, asMSGTYPE_ERROR,
-                            "'new CScriptAny' made an object of another engine; use CreateScriptObject");
-    }
-
+    // The constructor's, which need not be the one that `new` took the memory from.
+    asIScriptEngine *engine() const { return api().asAny_GetEngine(self()); }
     asSVariant *value() const { return api().asAny_GetValue(self()); }
 };
 

@@ -1,6 +1,15 @@
 // The script type 'array<T>'.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTARRAY_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTARRAY_H
+#define SCRIPTARRAY_H  // The SDK's guard, which a game may test.
+
+#ifndef AS_USE_STLNAMES
+#define AS_USE_STLNAMES 0
+#endif
+
+#ifndef AS_USE_ACCESSORS
+#define AS_USE_ACCESSORS 0
+#endif
 
 #include "../angelscript_rs/addon_support.h"
 
@@ -76,6 +85,11 @@ public:
         return indexOrNone(call()->asArray_FindByRef(self(), start, value));
     }
 
+    void SetFlag() { setFlag(); }
+    bool GetFlag() { return getFlag(); }
+    void EnumReferences(asIScriptEngine *) { enumReferences(); }
+    void ReleaseAllHandles(asIScriptEngine *) { Resize(0); }
+
 private:
     ~CScriptArray() {}
 
@@ -85,7 +99,7 @@ private:
 inline void RegisterScriptArray(asIScriptEngine *engine, bool defaultArray) {
     as_detail::chooseElementLayout(engine);
     as_detail::call(engine)->asLibrary_RegisterArray(engine, defaultArray);
-#if defined(AS_USE_STLNAMES) && AS_USE_STLNAMES == 1
+#if AS_USE_STLNAMES == 1
     const auto alias = [engine](const char *declaration, const asSFuncPtr &method) {
         engine->RegisterObjectMethod("array<T>", declaration, method, asCALL_THISCALL);
     };

@@ -1,11 +1,14 @@
 // Loads scripts from files, with #include, #if, #pragma and [metadata].
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTBUILDER_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTBUILDER_H
+#define SCRIPTBUILDER_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_support.h"
 
 #include "../angelscript_rs/hide_macros.h"
 
+#include <algorithm>
+#include <cctype>
 #include <map>
 #include <memory>
 #include <set>

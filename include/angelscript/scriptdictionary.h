@@ -1,17 +1,17 @@
 // The script types 'dictionary' and 'dictionaryValue'.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTDICTIONARY_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTDICTIONARY_H
+#define SCRIPTDICTIONARY_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_string.h"
 #include "scriptarray.h"
 
 #include "../angelscript_rs/hide_macros.h"
 
+#include <atomic>
 #include <memory>
-#include <vector>
-
-// Hosts count on the original's header to include it.
 #include <unordered_map>
+#include <vector>
 
 typedef std::string dictKey_t;
 
@@ -20,6 +20,9 @@ BEGIN_AS_NAMESPACE
 class CScriptDictValue {
 public:
     CScriptDictValue() : value() {}
+    CScriptDictValue(asIScriptEngine *engine) : value() {
+        if (engine) as_detail::rememberedApi(&as_detail::apiOf(engine));
+    }
     CScriptDictValue(asIScriptEngine *engine, void *address, int typeId) : value() {
         Set(engine, address, typeId);
     }
@@ -35,12 +38,42 @@ public:
     bool Get(asIScriptEngine *engine, asINT64 &number) const { return Get(engine, &number, asTYPEID_INT64); }
     bool Get(asIScriptEngine *engine, double &number) const { return Get(engine, &number, asTYPEID_DOUBLE); }
 
+    // The forms of 2.39.
+    void Set(void *address, int typeId) { store(address, typeId); }
+    void Set(const asINT64 &number) { store(&number, asTYPEID_INT64); }
+    void Set(const double &number) { store(&number, asTYPEID_DOUBLE); }
+    void Set(CScriptDictValue &other) { *this = other; }
+
+    bool Get(void *address, int typeId) const {
+        asIScriptEngine *engine = engineOf(typeId);
+        return engine && Get(engine, address, typeId);
+    }
+    bool Get(asINT64 &number) const { return Get(&number, asTYPEID_INT64); }
+    bool Get(double &number) const { return Get(&number, asTYPEID_DOUBLE); }
+
     const void *GetAddressOfValue() const { return value.address(); }
     int GetTypeId() const { return value.typeId(); }
-    void FreeValue(asIScriptEngine *) { value.clear(); }
+    void FreeValue(asIScriptEngine * = nullptr) { value.clear(); }
+    void ReleaseReferences(asIScriptEngine *) { value.clear(); }
     void EnumReferences(asIScriptEngine *) { value.enumReferences(); }
 
 private:
+    // A value has no room for its engine, and a type id means another type in another one.
+    asIScriptEngine *engineOf(int typeId) const {
+        if (value.type()) return value.type()->GetEngine();
+        const asSApi *functions = as_detail::anyApi();
+        if (!functions) return nullptr;
+        if (asIScriptContext *context = functions->asGetActiveContext()) return context->GetEngine();
+        asIScriptEngine *last = functions->asDictionary_GetRecentEngine(0);
+        if (typeId <= asTYPEID_DOUBLE || !functions->asDictionary_GetRecentEngine(1)) return last;
+        last->WriteMessage("", 0, 0, asMSGTYPE_ERROR,
+                           "with several engines, pass the engine to CScriptDictValue's Set and Get");
+        return nullptr;
+    }
+    void store(const void *address, int typeId) {
+        if (asIScriptEngine *engine = engineOf(typeId)) value.set(engine, address, typeId);
+    }
+
     as_detail::Variant value;
 };
 
@@ -99,7 +132,7 @@ public:
         const CScriptDictValue &item() const {
             static const CScriptDictValue none;
             asSVariant *found = atEnd ? nullptr : dictionary->lookUp(key);
-            return found ? *valueOf(found) : none;
+            return found ? *dictionary->valueOf(found) : none;
         }
 
         const CScriptDictionary *dictionary;
@@ -108,6 +141,26 @@ public:
         dictKey_t key;
         std::shared_ptr<std::vector<dictKey_t>> ahead;
         size_t next = 0;
+    };
+
+    // What `opForBegin` gives. Its walk ends when a key is added or deleted.
+    class CScriptDictIter {
+    public:
+        void AddRef() const { ++references; }
+        void Release() const {
+            if (--references == 0) delete this;
+        }
+
+    private:
+        friend class CScriptDictionary;
+
+        explicit CScriptDictIter(const CScriptDictionary &owner)
+            : position(owner.begin()), version(owner.version()), references(1) {}
+        ~CScriptDictIter() {}
+
+        CIterator position;
+        asUINT version;
+        mutable std::atomic<int> references;
     };
 
     static CScriptDictionary *Create(asIScriptEngine *engine) {
@@ -169,10 +222,30 @@ public:
         return index < 0 ? end() : CIterator(this, static_cast<asUINT>(index));
     }
 
+    // The caller releases it.
+    CScriptDictIter *opForBegin() const { return new CScriptDictIter(*this); }
+    bool opForEnd(const CScriptDictIter &walk) const {
+        return walk.version != version() || walk.position.atEnd;
+    }
+    CScriptDictIter *opForNext(CScriptDictIter &walk) const {
+        if (!opForEnd(walk)) ++walk.position;
+        return &walk;
+    }
+    const CScriptDictValue &opForValue0(const CScriptDictIter &walk) const { return walk.position.item(); }
+    const dictKey_t &opForValue1(const CScriptDictIter &walk) const { return walk.position.GetKey(); }
+
+    void SetGCFlag() { setFlag(); }
+    bool GetGCFlag() { return getFlag(); }
+    void EnumReferences(asIScriptEngine *) { enumReferences(); }
+    void ReleaseAllReferences(asIScriptEngine *) { DeleteAll(); }
+
 private:
     ~CScriptDictionary() {}
 
-    static CScriptDictValue *valueOf(asSVariant *variant) {
+    asUINT version() const { return api().asDictionary_GetVersion(self()); }
+    CScriptDictValue *valueOf(asSVariant *variant) const {
+        // In a plug-in, a value without an object finds the library by this.
+        as_detail::rememberedApi(&api());
         return reinterpret_cast<CScriptDictValue *>(variant);
     }
     asSVariant *lookUp(const dictKey_t &key) const {
@@ -188,7 +261,7 @@ private:
 inline void RegisterScriptDictionary(asIScriptEngine *engine) {
     as_detail::useStdString(engine);
     as_detail::call(engine)->asLibrary_RegisterDictionary(engine);
-#if defined(AS_USE_STLNAMES) && AS_USE_STLNAMES == 1
+#if AS_USE_STLNAMES == 1
     engine->RegisterObjectMethod("dictionary", "bool empty() const", asMETHOD(CScriptDictionary, IsEmpty),
                                  asCALL_THISCALL);
     engine->RegisterObjectMethod("dictionary", "uint size() const", asMETHOD(CScriptDictionary, GetSize),
@@ -204,6 +277,8 @@ inline void RegisterScriptDictionary_Native(asIScriptEngine *engine) { RegisterS
 inline void RegisterScriptDictionary_Generic(asIScriptEngine *engine) { RegisterScriptDictionary(engine); }
 
 END_AS_NAMESPACE
+
+typedef std::unordered_map<dictKey_t, AS_NAMESPACE_QUALIFIER CScriptDictValue> dictMap_t;
 
 #include "../angelscript_rs/restore_macros.h"
 

@@ -1,6 +1,11 @@
 // The script type 'file'.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTFILE_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTFILE_H
+#define SCRIPTFILE_H  // The SDK's guard, which a game may test.
+
+#ifndef AS_WRITE_OPS
+#define AS_WRITE_OPS 1
+#endif
 
 #include "../angelscript_rs/addon_string.h"
 
@@ -9,7 +14,7 @@
 // Hosts count on the original's header to include it.
 #include <stdio.h>
 
-#if defined(AS_WRITE_OPS) && AS_WRITE_OPS == 0
+#if AS_WRITE_OPS == 0
 #error "This file type can always write. Compile the SDK add-on to get one that cannot."
 #endif
 

@@ -1,6 +1,7 @@
 // The script type 'filesystem'.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTFILESYSTEM_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTFILESYSTEM_H
+#define AS_SCRIPTFILESYSTEM_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_string.h"
 #include "datetime.h"

@@ -1,6 +1,7 @@
 // The script type 'grid<T>'.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTGRID_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTGRID_H
+#define SCRIPTGRID_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_support.h"
 
@@ -39,6 +40,11 @@ public:
     void *At(asUINT x, asUINT y) { return api().asGrid_At(self(), x, y); }
     const void *At(asUINT x, asUINT y) const { return api().asGrid_At(self(), x, y); }
     void SetValue(asUINT x, asUINT y, void *value) { call()->asGrid_SetValue(self(), x, y, value); }
+
+    void SetFlag() { setFlag(); }
+    bool GetFlag() { return getFlag(); }
+    void EnumReferences(asIScriptEngine *) { enumReferences(); }
+    void ReleaseAllHandles(asIScriptEngine *) { Resize(0, 0); }
 
 private:
     ~CScriptGrid() {}

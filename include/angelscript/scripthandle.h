@@ -1,6 +1,7 @@
 // The script type 'ref': a handle to an object of any type.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTHANDLE_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTHANDLE_H
+#define SCRIPTHANDLE_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_support.h"
 

@@ -1,6 +1,7 @@
 // Small conveniences: running a string, comparing objects, describing an exception.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTHELPER_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTHELPER_H
+#define SCRIPTHELPER_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_string.h"
 #include "../angelscript_rs/addon_config.h"

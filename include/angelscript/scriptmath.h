@@ -1,6 +1,7 @@
 // The scripts' maths functions.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTMATH_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTMATH_H
+#define SCRIPTMATH_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_support.h"
 

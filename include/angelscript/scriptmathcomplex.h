@@ -1,6 +1,7 @@
 // The script type 'complex'.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTMATHCOMPLEX_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTMATHCOMPLEX_H
+#define SCRIPTMATHCOMPLEX_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_support.h"
 

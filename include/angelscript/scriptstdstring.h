@@ -1,6 +1,19 @@
 // The script type 'string', as a real std::string.
 #ifndef ANGELSCRIPT_RS_ADDON_SCRIPTSTDSTRING_H
 #define ANGELSCRIPT_RS_ADDON_SCRIPTSTDSTRING_H
+#define SCRIPTSTDSTRING_H  // The SDK's guard, which a game may test.
+
+#ifndef AS_USE_STLNAMES
+#define AS_USE_STLNAMES 0
+#endif
+
+#ifndef AS_USE_ACCESSORS
+#define AS_USE_ACCESSORS 0
+#endif
+
+#ifndef AS_NO_IMPL_OPS_WITH_STRING_AND_PRIMITIVE
+#define AS_NO_IMPL_OPS_WITH_STRING_AND_PRIMITIVE 0
+#endif
 
 #include "../angelscript_rs/addon_string.h"
 
@@ -36,13 +49,13 @@ inline void RegisterStdString(asIScriptEngine *engine) {
     // Never destroyed, because an engine may be released by a static destructor.
     static as_detail::StdStringFactory *const factory = new as_detail::StdStringFactory();
     const asSHostString table = as_detail::StdString::table();
-#if defined(AS_NO_IMPL_OPS_WITH_STRING_AND_PRIMITIVE) && AS_NO_IMPL_OPS_WITH_STRING_AND_PRIMITIVE
+#if AS_NO_IMPL_OPS_WITH_STRING_AND_PRIMITIVE
     if (as_detail::call(engine)->asLibrary_RegisterStrictHostString(engine, &table) < 0) return;
 #else
     if (as_detail::call(engine)->asLibrary_RegisterHostString(engine, &table) < 0) return;
 #endif
     engine->RegisterStringFactory("string", factory);
-#if defined(AS_USE_STLNAMES) && AS_USE_STLNAMES == 1
+#if AS_USE_STLNAMES == 1
     typedef const std::string &Text;
     struct Names {
         static asUINT size(Text text) { return static_cast<asUINT>(text.size()); }

@@ -1,6 +1,7 @@
 // The script types 'weakref<T>' and 'const_weakref<T>'.
 #ifndef ANGELSCRIPT_RS_ADDON_WEAKREF_H
 #define ANGELSCRIPT_RS_ADDON_WEAKREF_H
+#define SCRIPTWEAKREF_H  // The SDK's guard, which a game may test.
 
 #include "../angelscript_rs/addon_support.h"
 

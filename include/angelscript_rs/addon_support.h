@@ -59,6 +59,11 @@ protected:
     asITypeInfo *type() const { return api().asBuiltIn_GetType(this); }
     asIScriptEngine *engine() const { return type()->GetEngine(); }
 
+    // What the SDK's collector calls. Ours needs none of it, but a host's own behaviours may.
+    void setFlag() { api().asBuiltIn_SetFlag(this); }
+    bool getFlag() const { return api().asBuiltIn_GetFlag(this); }
+    void enumReferences() { engine()->ForwardGCEnumReferences(this, type()); }
+
     // `new` allocates before the constructor learns the engine. So it takes the engine of the running
     // script, or else the living engine that registered the type last.
     static void *createForNew(Handle *(*asSApi::*create)(asIScriptEngine *)) {

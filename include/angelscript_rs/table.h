@@ -531,6 +531,12 @@ struct asSApi {
     int (*asLibrary_RegisterStrictHostString)(asIScriptEngine *, const asSHostString *);
     int (*asLibrary_RegisterDoubleMath)(asIScriptEngine *);
     void (*asBuilder_DisableMetadata)(asIBuilder *);
+    void (*asBuiltIn_SetFlag)(const void *);
+    bool (*asBuiltIn_GetFlag)(const void *);
+    uint32_t (*asDictionary_GetVersion)(const asIDictionary *);
+    asIScriptEngine *(*asDictionary_GetRecentEngine)(uint32_t);
+    void (*asAny_SetEngine)(asIAny *, const asIScriptEngine *);
+    asIScriptEngine *(*asAny_GetEngine)(const asIAny *);
 };
 
 #if defined(__cplusplus) && defined(AS_USE_NAMESPACE)

@@ -5,6 +5,7 @@
 use std::ffi::{c_char, c_int, c_void};
 
 use super::boundary::{CText, answer, non_null, put, required, status, value};
+use super::engine_lists::WITH_DICTIONARY;
 use super::library::{asSHostString, raised};
 use crate::engine::{Engine, Outcome};
 use crate::native::AnyValue;
@@ -316,6 +317,19 @@ pub extern "C" fn asDictionary_GetSize(dictionary: Option<&Dictionary>) -> u32 {
     value(dictionary, Dictionary::length)
 }
 
+/// A number that changes whenever a key is added or deleted.
+#[unsafe(no_mangle)]
+pub extern "C" fn asDictionary_GetVersion(dictionary: Option<&Dictionary>) -> u32 {
+    value(dictionary, Dictionary::version)
+}
+
+/// For the calls of the C++ `CScriptDictValue` that name no engine: one of the living engines that
+/// have `dictionary`, counted from the one that registered it last. NULL past the end.
+#[unsafe(no_mangle)]
+pub extern "C" fn asDictionary_GetRecentEngine(index: u32) -> *mut Engine {
+    WITH_DICTIONARY.recent(index as usize)
+}
+
 /// The value under a key, which is added with an empty value if it is new. It is valid until the
 /// key is deleted.
 #[unsafe(no_mangle)]
@@ -415,6 +429,20 @@ pub extern "C" fn asDictionary_GetKeys(dictionary: Option<&Dictionary>) -> *mut 
 #[unsafe(no_mangle)]
 pub extern "C" fn asAny_Create(engine: Option<&Engine>) -> *mut AnyBox {
     answer(engine, |engine| AnyBox::create(Library::of(engine).any.get()?, Variant::default()).ok())
+}
+
+/// Empties an `any`, and has it hold the values of that engine, which must outlive it. This is for
+/// the `new` of C++, which learns the engine after it has allocated. The object stays in the memory
+/// of the engine that made it, and if that is another, no cycle through it is collected.
+#[unsafe(no_mangle)]
+pub extern "C" fn asAny_SetEngine(any: Option<&AnyBox>, engine: Option<&Engine>) {
+    value(any.zip(engine), |(any, engine)| any.serve(engine));
+}
+
+/// The engine whose values the `any` holds.
+#[unsafe(no_mangle)]
+pub extern "C" fn asAny_GetEngine(any: Option<&AnyBox>) -> *mut Engine {
+    value(any, AnyBox::engine)
 }
 
 /// What the `any` holds, which it owns.

@@ -1,10 +1,10 @@
 //! `asLibrary_…`, which registers the standard library, and `asString_…`.
 
 use std::ffi::{c_char, c_int, c_void};
-use std::sync::Mutex;
 
 use super::boundary::{CText, answer, non_null, put, required, status, value};
-use crate::engine::{Cleaned, Code, Engine, Outcome, locked};
+use super::engine_lists::{FOR_NEW, WITH_DICTIONARY};
+use crate::engine::{Code, Engine, Outcome};
 use crate::runtime::{Class, Header};
 use crate::stdlib::text::{self, Blank, HostString, Str};
 use crate::stdlib::{self, Library, Raising, containers, system};
@@ -93,7 +93,12 @@ fn string(engine: Option<&Engine>, string: *const c_void) -> Option<Str> {
 /// weakref, grid, the maths functions, complex, datetime, `throw` and `getExceptionInfo`.
 #[unsafe(no_mangle)]
 pub extern "C" fn asLibrary_RegisterAll(engine: Option<&Engine>) -> c_int {
-    status(engine, |engine| stdlib::register_all(engine).map(|()| remember(engine)))
+    status(engine, |engine| {
+        stdlib::register_all(engine)?;
+        WITH_DICTIONARY.add(engine);
+        FOR_NEW.add(engine);
+        Ok(())
+    })
 }
 
 /// Registers the built-in `string`, with formatting and parsing, as the type of literals.
@@ -157,13 +162,15 @@ pub extern "C" fn asLibrary_RegisterArray(engine: Option<&Engine>, asDefault: bo
 /// Registers `dictionary`. It needs string and array.
 #[unsafe(no_mangle)]
 pub extern "C" fn asLibrary_RegisterDictionary(engine: Option<&Engine>) -> c_int {
-    status(engine, containers::register_dictionary)
+    status(engine, |engine| {
+        containers::register_dictionary(engine).map(|()| WITH_DICTIONARY.add(engine))
+    })
 }
 
 /// Registers `any`.
 #[unsafe(no_mangle)]
 pub extern "C" fn asLibrary_RegisterAny(engine: Option<&Engine>) -> c_int {
-    status(engine, |engine| containers::register_any(engine).map(|()| remember(engine)))
+    status(engine, |engine| containers::register_any(engine).map(|()| FOR_NEW.add(engine)))
 }
 
 /// Registers `ref`.
@@ -231,35 +238,21 @@ pub extern "C" fn asLibrary_RegisterSleep(engine: Option<&Engine>) -> c_int {
 /// string.
 #[unsafe(no_mangle)]
 pub extern "C" fn asLibrary_RegisterFile(engine: Option<&Engine>) -> c_int {
-    status(engine, |engine| system::register_file(engine).map(|()| remember(engine)))
+    status(engine, |engine| system::register_file(engine).map(|()| FOR_NEW.add(engine)))
 }
 
 /// Registers `filesystem`, with which scripts list, move and delete files. It needs string, array
 /// and datetime.
 #[unsafe(no_mangle)]
 pub extern "C" fn asLibrary_RegisterFileSystem(engine: Option<&Engine>) -> c_int {
-    status(engine, |engine| system::register_file_system(engine).map(|()| remember(engine)))
-}
-
-/// The addresses of the living engines that have a type which C++ makes with `new`.
-static ENGINES_FOR_NEW: Mutex<Vec<usize>> = Mutex::new(Vec::new());
-
-fn remember(engine: &Engine) {
-    unsafe extern "C" fn forget(engine: *mut c_void) {
-        locked(&ENGINES_FOR_NEW).retain(|address| *address != engine as usize);
-    }
-    let key = &raw const ENGINES_FOR_NEW as usize;
-    locked(&ENGINES_FOR_NEW).push(engine.as_ptr() as usize);
-    engine.user_data.set(key, engine.as_ptr().cast());
-    engine.set_clean_up(Cleaned::Engine, key, Some(forget));
+    status(engine, |engine| system::register_file_system(engine).map(|()| FOR_NEW.add(engine)))
 }
 
 /// For the `new` of the C++ add-ons, which names no engine: one of the living engines that have
 /// `any`, `file` or `filesystem`, counted from the one that registered it last. NULL past the end.
 #[unsafe(no_mangle)]
 pub extern "C" fn asLibrary_GetRecentEngine(index: u32) -> *mut Engine {
-    locked(&ENGINES_FOR_NEW).iter().rev().nth(index as usize).map_or(0, |address| *address)
-        as *mut Engine
+    FOR_NEW.recent(index as usize)
 }
 
 /// Makes a string in `room`, such as an asSString. The caller owns it: return it from a registered
@@ -327,7 +320,25 @@ pub extern "C" fn asBuiltIn_AddRef(object: *const c_void) -> c_int {
 #[unsafe(no_mangle)]
 pub extern "C" fn asBuiltIn_Release(object: *const c_void) -> c_int {
     // SAFETY: the host owns a reference to such an object.
-    status(header(object), |object| Ok(unsafe { Header::release(object) }))
+    status(header(object), |object| unsafe {
+        (*object).refs.clear_host_flag();
+        Ok(Header::release(object))
+    })
+}
+
+/// Sets a flag on one of those, which tells later that it has gained no reference since.
+#[unsafe(no_mangle)]
+pub extern "C" fn asBuiltIn_SetFlag(object: *const c_void) {
+    // SAFETY: the host lends such an object.
+    value(header(object), |object| unsafe { (*object).refs.set_host_flag() });
+}
+
+/// Whether that flag is still set. Any new reference clears it, and so does asBuiltIn_Release. A
+/// change of a container's size, or a round of the collector, may clear it too.
+#[unsafe(no_mangle)]
+pub extern "C" fn asBuiltIn_GetFlag(object: *const c_void) -> bool {
+    // SAFETY: the host lends such an object.
+    value(header(object), |object| unsafe { (*object).refs.has_host_flag() })
 }
 
 /// The number of references to one of those.

@@ -13,6 +13,7 @@ mod types;
 mod global;
 
 mod engine;
+mod engine_lists;
 
 mod registration;
 

@@ -530,4 +530,10 @@ pub const FUNCTIONS: &[*const ()] = &[
     asLibrary_RegisterStrictHostString as _,
     asLibrary_RegisterDoubleMath as _,
     asBuilder_DisableMetadata as _,
+    asBuiltIn_SetFlag as _,
+    asBuiltIn_GetFlag as _,
+    asDictionary_GetVersion as _,
+    asDictionary_GetRecentEngine as _,
+    asAny_SetEngine as _,
+    asAny_GetEngine as _,
 ];

@@ -86,8 +86,10 @@ impl Engine {
         // SAFETY: the caller's promise; a managed object starts with its header.
         unsafe {
             let actual = match from.lifetime {
+                // The header of a built-in object that C++ made with `new` may be another engine's.
                 Lifetime::Managed if !from.flags.contains(TypeFlags::FUNCDEF) => {
-                    (*object.cast::<Header>()).class.get()
+                    let class = (*object.cast::<Header>()).class.get();
+                    if std::ptr::eq(class.runtime(), from.runtime()) { class } else { from }
                 }
                 _ => from,
             };

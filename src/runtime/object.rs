@@ -1,7 +1,7 @@
 //! The header of script objects, built-in containers and functions.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicU16};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU16};
 
 use super::*;
 
@@ -16,18 +16,21 @@ pub struct Header {
 #[repr(C)]
 pub struct References {
     count: Count,
-    /// The collector sets it, and whoever adds a reference clears it.
-    is_watched: AtomicBool,
+    /// Who watches the count. Whoever adds a reference clears it.
+    watchers: AtomicU8,
     /// The collector must not read the object.
     is_hidden: AtomicBool,
     flags: AtomicU16,
 }
 
 impl References {
+    const COLLECTOR: u8 = 1;
+    const HOST: u8 = 2;
+
     #[inline(always)]
     fn one() -> References {
-        let (is_watched, is_hidden, flags) = Default::default();
-        References { count: Count::new(1), is_watched, is_hidden, flags }
+        let (watchers, is_hidden, flags) = Default::default();
+        References { count: Count::new(1), watchers, is_hidden, flags }
     }
 
     #[inline(always)]
@@ -44,7 +47,7 @@ impl References {
     #[inline(always)]
     pub fn increment(&self) -> u32 {
         let count = self.count.increment();
-        self.is_watched.store(false, Relaxed);
+        self.watchers.store(0, Relaxed);
         count
     }
 
@@ -56,12 +59,27 @@ impl References {
 
     #[inline(always)]
     pub(super) fn watch(&self) {
-        self.is_watched.store(true, Relaxed);
+        self.watchers.store(References::COLLECTOR, Relaxed);
     }
 
     #[inline(always)]
     pub(super) fn is_watched(&self) -> bool {
-        self.is_watched.load(Acquire)
+        self.watchers.load(Acquire) & References::COLLECTOR != 0
+    }
+
+    /// The flag of the SDK's add-ons. It leaves the collector's bit as it is.
+    pub fn set_host_flag(&self) {
+        self.watchers.fetch_or(References::HOST, Relaxed);
+    }
+
+    pub fn has_host_flag(&self) -> bool {
+        self.watchers.load(Relaxed) & References::HOST != 0
+    }
+
+    pub fn clear_host_flag(&self) {
+        if self.has_host_flag() {
+            self.watchers.fetch_and(!References::HOST, Relaxed);
+        }
     }
 
     #[inline(always)]
@@ -156,7 +174,7 @@ impl Header {
     /// counting them. No script may run meanwhile.
     #[inline(always)]
     pub fn hide(&self) -> Hidden<'_> {
-        self.refs.is_watched.store(false, Relaxed);
+        self.refs.watchers.store(0, Relaxed);
         let may_be_read = !is_single_threaded() && self.class.known_shape().collectable;
         Hidden((may_be_read && self.hide_from_collectors()).then_some(&self.refs))
     }

@@ -1,9 +1,11 @@
 //! `any`, which holds one value, and `ref`, which holds one handle of any type.
 
-use super::variant::{Conversion, Variant, typed};
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+
+use super::variant::{Conversion, Number, Variant, typed};
 use crate::engine::{Engine, Outcome};
 use crate::native::AnyValue;
-use crate::runtime::{Class, ClassRef, Header, Holds, Hooks};
+use crate::runtime::{Class, ClassRef, Header, Holds, Hooks, Tracer};
 use crate::stdlib::registrar::{In, Lib, Out, Registrar};
 use crate::stdlib::{Raising, new_object};
 use crate::types::Effect;
@@ -13,18 +15,40 @@ use crate::types::{Primitive, TypeFlags};
 pub struct AnyBox {
     pub header: Header,
     pub value: Variant,
+    /// Null, unless it serves another engine than the one whose memory it lies in.
+    served: AtomicPtr<Engine>,
 }
 
 impl AnyBox {
     const HOOKS: Hooks = Hooks {
         size: 0,
         holds: Holds::Anything,
-        // SAFETY: the hook's argument is an `any`.
-        trace: Some(|any, tracer| unsafe { &*any.cast::<AnyBox>() }.value.trace(tracer)),
+        trace: Some(AnyBox::trace),
         clear: Some(AnyBox::clear),
         shed: None,
         finalize: Some(AnyBox::clear),
     };
+
+    unsafe fn trace(any: *mut u8, tracer: &mut Tracer) {
+        // SAFETY: the hook's argument is an `any`.
+        let any = unsafe { &*any.cast::<AnyBox>() };
+        if any.served.load(Relaxed).is_null() {
+            any.value.trace(tracer);
+        }
+    }
+
+    /// The engine whose types it holds.
+    pub fn engine(&self) -> *mut Engine {
+        let served = self.served.load(Relaxed);
+        if served.is_null() { self.header.runtime().engine().cast() } else { served }
+    }
+
+    /// Also empties it.
+    pub fn serve(&self, engine: &Engine) {
+        self.value.clear();
+        let is_home = std::ptr::eq(self.header.runtime(), &raw const *engine.runtime);
+        self.served.store(if is_home { std::ptr::null_mut() } else { engine.as_ptr() }, Relaxed);
+    }
 
     unsafe fn clear(any: *mut u8) {
         // SAFETY: the hook's argument is an `any`.
@@ -51,7 +75,17 @@ pub(super) fn fill_argument(
     conversion: Conversion,
 ) -> Raising<bool> {
     // SAFETY: a `?&out` argument describes room for its type.
-    unsafe { value.get(&lib, target, conversion) }
+    unsafe {
+        let is_filled = value.get(&lib, target, conversion)?;
+        // The script reads the room in either case.
+        if !is_filled
+            && conversion == Conversion::Loose
+            && let Some(ty) = lib.primitive_of(target.type_id)
+        {
+            Number::Signed(0).write(ty, target.address);
+        }
+        Ok(is_filled)
+    }
 }
 
 pub fn register_any(engine: &Engine) -> Outcome {

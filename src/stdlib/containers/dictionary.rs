@@ -235,6 +235,10 @@ impl Dictionary {
         self.length.get()
     }
 
+    pub fn version(&self) -> u32 {
+        self.version.get()
+    }
+
     #[inline]
     pub fn find(&self, key: &[u8]) -> Option<&Variant> {
         self.find_hashed(key, hash(key)).map(|entry| &entry.value)

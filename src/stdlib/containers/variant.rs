@@ -386,7 +386,12 @@ impl Variant {
             self.object().filter(|_| ty == Primitive::Bool).map(|(o, _)| Number::Bool(!o.is_null()))
         };
         let number = self.number().or_else(as_bool).filter(|_| converts);
-        if number.is_some() || conversion == Conversion::Loose {
+        // What the SDK's dictionary sets to zero when it has no number to give.
+        let is_zeroed = || match Primitive::ALL.get(target.type_id as usize) {
+            Some(plain) => matches!(plain, Primitive::Bool | Primitive::Int64 | Primitive::Double),
+            None => self.object().is_none(),
+        };
+        if number.is_some() || conversion == Conversion::Loose && is_zeroed() {
             // SAFETY: the caller's promise.
             unsafe { number.unwrap_or(Number::Signed(0)).write(ty, target.address) };
         }
