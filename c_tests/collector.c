@@ -303,6 +303,58 @@ static void weakReferencesToTheDeadCount(void) {
     finish();
 }
 
+static void aDestructorGetsRoomFromGarbage(void) {
+    startWith("class Lump { Lump@ self; array<uint8> bytes(700000); }"
+              "class Writer { Writer@ self; ~Writer() { array<uint8> buffer(700000); dead++; } }"
+              "void drop() { Lump lump; @lump.self = lump; Writer writer; @writer.self = writer; }");
+    OK(asEngine_SetMemoryLimit(engine, 1 << 20));
+    run("drop");
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    CHECK(dead == 1);
+    run("drop");
+    finish();
+}
+
+static void whatADestructorRevivesKeepsItsWeakReferences(void) {
+    startWith("class Part { Owner@ owner; } Part@ saved; weakref<Part> weak;"
+              "class Owner { Part part; ~Owner() { @saved = part; } }"
+              "void drop() { Owner owner; @owner.part.owner = owner; @weak = owner.part; }"
+              "void look() { expect(saved !is null && weak.get() is saved); @saved = null; }"
+              "void miss() { expect(weak.get() is null); }");
+    run("drop");
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    run("look");
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    run("miss");
+    finish();
+}
+
+static void suspend(void) { OK(asContext_Suspend(asGetActiveContext())); }
+
+static void aDiscardedModulesGlobalsGoOnceItIsLeft(const char *afterwards) {
+    startWith("class Node { Node@ self; }"
+              "void churn() { for (int i = 0; i < 50000; i++) { Node node; @node.self = node; } }"
+              "void grow() { array<uint8> bytes(700000); }");
+    OK(registerFunction("void suspend()", (asFUNCTION_t)suspend));
+    asIScriptModule *level = asEngine_GetModule(engine, "level", asGM_ALWAYS_CREATE);
+    OK(buildIn(level, "class Map { array<uint8> tiles(700000); ~Map() { dead++; } } Map map;"
+                      "const array<uint8> &play() { suspend(); return map.tiles; }"));
+    asIScriptContext *coroutine = asEngine_CreateContext(engine);
+    OK(asContext_Prepare(coroutine, asModule_GetFunctionByName(level, "play")));
+    CHECK(asContext_Execute(coroutine) == asEXECUTION_SUSPENDED);
+    asModule_Discard(level);
+    OK(asEngine_SetMemoryLimit(engine, 1 << 20));
+    run("churn");
+    CHECK(asContext_Execute(coroutine) == asEXECUTION_FINISHED);
+    /* The host may still read the result. */
+    for (int step = 0; step < 100; step++) asEngine_GarbageCollect(engine, asGC_ONE_STEP, 1);
+    CHECK(dead == 0);
+    asContext_Release(coroutine);
+    run(afterwards);
+    CHECK(dead == 1);
+    finish();
+}
+
 int main(void) {
     const char *stress = getenv("ASRS_STRESS");
     hasPools = !stress || !strstr(stress, "no-pools");
@@ -327,6 +379,10 @@ int main(void) {
     garbageIsFoundWithoutGrowth();
     aBurstOfSlowGarbageDoesNotStopTheCollector();
     weakReferencesToTheDeadCount();
+    aDestructorGetsRoomFromGarbage();
+    whatADestructorRevivesKeepsItsWeakReferences();
+    aDiscardedModulesGlobalsGoOnceItIsLeft("churn");
+    aDiscardedModulesGlobalsGoOnceItIsLeft("grow");
     aLevelThatCameAndWentLeavesNoRoomForGarbage();
     return 0;
 }

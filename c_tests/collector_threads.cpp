@@ -75,6 +75,7 @@ void churn() {
 }
 
 void garbage() { for (int i = 0; i < 20; i++) { Node node; @node.bag = Bag(); node.bag.add(node); } }
+void waitAlone() { wait(); }
 void waitInFactory() { Bag bag(0); }
 void waitInHost() { Node mine; mine.all.insertLast(Node()); wait(); mine.all[0].verify(); }
 void workInHost() {
@@ -222,6 +223,26 @@ void collectBeside(const char *name, bool countsAreSteady) {
     other.join();
 }
 
+// A thread that waits in a script keeps the globals of a discarded module only if it could be inside.
+void discardBeside(const char *entrance, bool isInside) {
+    asIScriptModule *level = build("level", "class Map { int size = 7; Map() { count(1); } ~Map() { count(-1); } } Map map;"
+                                            "void stay() { Map@ same = map; wait(); expect(map is same); }"
+                                            "class Last { ~Last() { stay(); } } void leave() { Last(); }");
+    hasArrived = {}, mayLeave = {};
+    std::future<void> arrival = hasArrived.get_future();
+    asIScriptFunction *function = (isInside ? level : module)->GetFunctionByName(entrance);
+    std::thread other([=] { call(function); });
+    arrival.wait();
+    collect();
+    const int before = alive;
+    level->Discard();
+    CHECK(alive == before - !isInside);
+    mayLeave.set_value();
+    other.join();
+    for (int step = 0; step < 100; step++) engine->GarbageCollect(asGC_ONE_STEP);
+    CHECK(alive == before - 1);
+}
+
 void onThreads(int count, const char *name, int times, void (*meanwhile)()) {
     std::atomic<int> running(count);
     std::vector<std::thread> threads;
@@ -235,7 +256,7 @@ void rebuild() {
     const char *const script = "class Own { Own@ self; array<Own@> all; } Own kept;"
                                "void run() { Own own; own.all.insertLast(own); @kept.self = kept;"
                                "             for (int i = 0; i < 9; i++) @own.self = Own(); }";
-    // An old module's globals wait until no other thread runs a script, so these pile up.
+    // An old module's globals wait while other threads are in destructors, so these can pile up.
     static int turn;
     turn++;
     if (turn % (1 + turn / 20) == 0) call(build("rebuilt", script)->GetFunctionByName("run"));
@@ -268,6 +289,9 @@ int main(int argc, char **argv) {
     collectBeside("waitInDestructor", true);
     collectBeside("waitInFactory", true);
     collectBeside("workInHost", false);
+    discardBeside("waitAlone", false);
+    discardBeside("stay", true);
+    discardBeside("leave", true);
     onThreads(4, "churn", 4 * (argc > 1 ? std::atoi(argv[1]) : 1), rebuild);
     engine->SetMemoryLimit(engine->GetMemoryUsed() + (2 << 20));
     onThreads(2, "largeGarbage", 2, std::this_thread::yield);

@@ -1,8 +1,10 @@
 //! The memory of global variables.
 
 use std::cell::UnsafeCell;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
 
-use super::{ClassRef, Holding, Runtime, Stored};
+use super::{ClassRef, Holding, Program, Runtime, Stored};
 use crate::types::{GlobalId, UnitId};
 
 #[derive(Default)]
@@ -110,7 +112,10 @@ impl Runtime {
         if self.lock().displaced.is_empty() {
             return;
         }
-        let is_idle = self.idle_units();
+        self.release_displaced(self.idle_units());
+    }
+
+    fn release_displaced(&self, is_idle: impl Fn(UnitId) -> bool) {
         let due: Vec<_> = self.lock().displaced.extract_if(.., |old| is_idle(old.unit)).collect();
         let _budget = self.share_budget();
         // SAFETY: each owned its object, or null.
@@ -131,7 +136,7 @@ impl Runtime {
     }
 
     fn idle_units(&self) -> impl Fn(UnitId) -> bool + use<> {
-        let running = self.running_units();
+        let running = self.units_in_use_by(|_| true);
         move |unit| running.as_ref().is_some_and(|units| !units.contains(&unit))
     }
 
@@ -140,45 +145,55 @@ impl Runtime {
         ids: &[GlobalId],
         is_wanted: impl Fn(&Global, Option<UnitId>) -> bool,
     ) {
-        let globals: Vec<Global> = {
+        // A destructor may free the unit, so each is looked up when its turn comes.
+        let wanted = |id: &GlobalId| {
             let program = self.lock();
-            let wanted = |id: &GlobalId| {
-                let global = program.existing_global(*id).filter(|global| !global.is_host)?;
-                is_wanted(&global, program.registry[*id].origin.unit).then_some(global)
-            };
-            ids.iter().filter_map(wanted).collect()
+            let global = program.existing_global(*id).filter(|global| !global.is_host)?;
+            is_wanted(&global, program.registry[*id].origin.unit).then_some(global)
         };
         let _budget = self.share_budget();
-        for global in globals {
+        for global in ids.iter().filter_map(wanted) {
             // SAFETY: the address is that of a script's global of this type.
             unsafe { global.stored.clear_variable(global.address) };
         }
     }
 
-    /// The units that some context is in the middle of, and those that they use. `None` while
-    /// another thread runs a script.
-    fn running_units(&self) -> Option<Vec<UnitId>> {
-        self.units_in_use_by(|_| true)
+    /// Releases those global objects of an abandoned unit that no code can be using. Other threads
+    /// may enter the unit meanwhile. The caller is the sweeper.
+    pub(super) fn release_deserted_globals(&self, unit: UnitId) {
+        if !self.is_deserted(unit) {
+            return;
+        }
+        let ids = self.lock().registry[unit].globals.clone();
+        for id in ids {
+            let mut program = self.lock();
+            let Some(global) = program.existing_global(id).filter(Global::holds_object) else {
+                continue;
+            };
+            if global.stored.holding != Holding::Inline {
+                // SAFETY: such a global is a pointer, which owns its object.
+                let object =
+                    unsafe { AtomicUsize::from_ptr(global.address.cast()) }.swap(0, SeqCst);
+                program.displaced.push(Displaced { unit, class: global.stored.class, object });
+                drop(program);
+                if !self.release_displaced_objects_of(unit) {
+                    return;
+                }
+            } else if !self.heap.is_shared() || !program.any_user_of(unit, Program::is_unit_in_use)
+            {
+                // A value cannot be set aside, so no other thread must have any way in.
+                drop(program);
+                // SAFETY: the address is that of a script's global of this type.
+                unsafe { global.stored.clear_variable(global.address) };
+            }
+        }
+        self.release_displaced_objects_of(unit);
     }
 
-    /// As `running_units`, for the contexts at some addresses.
-    pub fn units_in_use_by(&self, is_asked: impl Fn(usize) -> bool) -> Option<Vec<UnitId>> {
-        let mut units = Vec::new();
-        let contexts = self.contexts.lock();
-        for address in contexts.addresses.iter().filter(|address| is_asked(**address)) {
-            // SAFETY: a context leaves the list before it is freed.
-            unsafe { contexts.list_units?(*address, &mut units) }.then_some(())?;
-        }
-        drop(contexts);
-        let program = self.lock();
-        let mut searched = 0;
-        while let Some(unit) = units.get(searched) {
-            let needed = program.registry[*unit].dependencies.iter();
-            let fresh: Vec<UnitId> =
-                needed.filter(|needed| !units.contains(needed)).copied().collect();
-            units.extend(fresh);
-            searched += 1;
-        }
-        Some(units)
+    /// False if they must stay.
+    fn release_displaced_objects_of(&self, unit: UnitId) -> bool {
+        let is_deserted = self.is_deserted(unit);
+        self.release_displaced(|old| is_deserted && old == unit);
+        is_deserted
     }
 }

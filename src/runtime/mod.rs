@@ -18,6 +18,7 @@ mod globals;
 mod heap;
 mod list;
 mod object;
+mod occupancy;
 mod program;
 mod side_data;
 mod stored;
@@ -42,6 +43,7 @@ pub use globals::*;
 pub use heap::*;
 pub use list::*;
 pub use object::*;
+pub use occupancy::{ContextList, Sight};
 pub use program::*;
 pub use side_data::*;
 pub use stored::*;
@@ -241,13 +243,6 @@ impl Stress {
     }
 }
 
-#[derive(Default)]
-pub struct ContextList {
-    pub addresses: rustc_hash::FxHashSet<usize>,
-    /// Adds the units that the context at this address is running. False if that cannot be known.
-    pub list_units: Option<unsafe fn(usize, &mut Vec<crate::types::UnitId>) -> bool>,
-}
-
 /// All of one engine that running code touches.
 pub struct Runtime {
     program: Mutex<Program>,
@@ -260,6 +255,7 @@ pub struct Runtime {
     /// Every context, and how to ask one whether it is in the middle of a unit's code.
     pub contexts: SpinLock<ContextList>,
     side_data: SideTable,
+    sweeper: sweep::Sweeper,
     function_class: OnceLock<Box<Class>>,
     delegate_class: OnceLock<Box<Class>>,
     // Last, because the other fields give memory back to it when they are dropped.
@@ -296,6 +292,7 @@ impl Runtime {
             engine: AtomicPtr::default(),
             contexts: SpinLock::default(),
             side_data: SideTable::default(),
+            sweeper: Default::default(),
             function_class: OnceLock::new(),
             delegate_class: OnceLock::new(),
             heap: Heap::new(stress),

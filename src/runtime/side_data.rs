@@ -41,6 +41,8 @@ pub struct WeakFlag {
     api: Api,
     refs: Count,
     value: AtomicBool,
+    /// Its object was found to be garbage. That counts as set.
+    is_condemned: AtomicBool,
     locked: AtomicBool,
     is_on_trial: AtomicBool,
     /// With the address of its object.
@@ -104,9 +106,11 @@ impl WeakFlag {
     }
 
     pub fn get(&self) -> bool {
-        let is_condemned = self.is_on_trial.load(Ordering::Acquire)
+        let has_lost_trial = self.is_on_trial.load(Ordering::Acquire)
             && self.trial.lock().as_ref().is_some_and(|(verdict, _)| verdict.is_garbage());
-        is_condemned || self.value.load(Ordering::Acquire)
+        has_lost_trial
+            || self.is_condemned.load(Ordering::Acquire)
+            || self.value.load(Ordering::Acquire)
     }
 
     pub fn set(&self, value: bool) {
@@ -124,7 +128,7 @@ impl WeakFlag {
         if self.is_on_trial.load(Ordering::Relaxed) {
             let mut trial = self.trial.lock();
             if trial.take().is_some_and(|(verdict, object)| !verdict.appeal(object)) {
-                self.set(true);
+                self.is_condemned.store(true, Ordering::Release);
             }
             self.is_on_trial.store(false, Ordering::Release);
         }
@@ -132,6 +136,13 @@ impl WeakFlag {
 
     pub(super) fn acquit(&self) {
         self.lock();
+        self.unlock();
+    }
+
+    /// For garbage that a destructor has revived.
+    pub(super) fn pardon(&self) {
+        self.lock();
+        self.is_condemned.store(false, Ordering::Release);
         self.unlock();
     }
 

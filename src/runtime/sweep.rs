@@ -1,6 +1,7 @@
 //! Freeing the units that nothing uses any more, and at last the whole runtime.
 
-use std::sync::atomic::Ordering;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use rustc_hash::FxHashSet;
 
@@ -8,6 +9,28 @@ use super::*;
 use crate::types::{FuncId, GlobalId, Type, TypeId, UnitId};
 
 const UNITS_PER_COLLECTION_STEP: usize = 4;
+/// How often the collector passes over the globals that wait, before it tries them again.
+const FEWEST_PASSES: usize = 8;
+
+/// One thread sweeps at a time, and no destructor starts another sweep.
+#[derive(Default)]
+pub(super) struct Sweeper {
+    is_busy: AtomicBool,
+    /// A sweep was turned away.
+    is_wanted: AtomicBool,
+    /// An abandoned unit still has global objects.
+    has_waiting_globals: AtomicBool,
+    /// Since the last sweep.
+    passes: AtomicUsize,
+}
+
+impl Sweeper {
+    fn work<R>(&self, work: impl FnOnce() -> R) -> Option<R> {
+        let result = (!self.is_busy.swap(true, Acquire)).then(work)?;
+        self.is_busy.store(false, Release);
+        Some(result)
+    }
+}
 
 impl Program {
     /// Says that no module holds the unit. `Runtime::sweep` frees it once nothing else does.
@@ -126,17 +149,55 @@ impl Program {
 impl Runtime {
     /// Frees the abandoned units that nothing refers to. The program's lock must not be held.
     pub fn sweep(&self) {
-        while self.sweep_once() {}
+        self.sweep_fully();
         // A unit weighs far more than the garbage cycles that may be all that holds it.
         let mut program = self.lock();
         program.lingering = program.lingering.min(program.abandoned.len());
         let is_due = program.abandoned.len() >= program.lingering + UNITS_PER_COLLECTION_STEP;
-        if is_due && self.settings.auto_collect.load(Ordering::Relaxed) {
+        if is_due && self.settings.auto_collect.load(Relaxed) {
             program.lingering = program.abandoned.len();
             drop(program);
             self.collect_step();
-            while self.sweep_once() {}
+            self.sweep_fully();
         }
+    }
+
+    fn sweep_fully(&self) {
+        let sweeper = &self.sweeper;
+        sweeper.passes.store(0, Relaxed);
+        sweeper.has_waiting_globals.store(true, Relaxed);
+        sweeper.is_wanted.store(true, SeqCst);
+        let sweep = || {
+            sweeper.is_wanted.store(false, SeqCst);
+            while self.sweep_once() {}
+        };
+        while sweeper.work(sweep).is_some() && sweeper.is_wanted.load(SeqCst) {}
+    }
+
+    pub(super) fn has_waiting_globals(&self) -> bool {
+        self.sweeper.has_waiting_globals.load(Relaxed)
+    }
+
+    /// Tries again to release the global objects that a sweep had to leave. That looks at all
+    /// contexts, so unless it is urgent it happens less often the more there are.
+    pub(super) fn retry_waiting_globals(&self, is_urgent: bool) {
+        if self.has_waiting_globals() {
+            let passes = self.sweeper.passes.fetch_add(1, Relaxed);
+            let interval = FEWEST_PASSES + self.contexts.lock().addresses.len() / 4;
+            if is_urgent || passes.is_multiple_of(interval) {
+                self.sweeper.work(|| self.release_waiting_globals());
+            }
+        }
+    }
+
+    fn release_waiting_globals(&self) {
+        let waiting = |program: &Program| -> Vec<UnitId> {
+            program.abandoned.iter().copied().filter(|it| program.has_live_globals(*it)).collect()
+        };
+        let units = waiting(&self.lock());
+        units.into_iter().for_each(|unit| self.release_deserted_globals(unit));
+        let program = self.lock();
+        self.sweeper.has_waiting_globals.store(!waiting(&program).is_empty(), Relaxed);
     }
 
     fn sweep_once(&self) -> bool {
@@ -151,6 +212,7 @@ impl Runtime {
         };
         self.release_displaced_objects();
         self.release_idle_globals(&globals);
+        self.release_waiting_globals();
 
         let (units, twins) = {
             let mut program = self.lock();

@@ -337,6 +337,10 @@ impl Registry {
         self.types.get(id.0)
     }
 
+    pub fn find_unit(&self, id: UnitId) -> Option<&Unit> {
+        self.units.get(id.0)
+    }
+
     pub fn find_function(&self, id: FuncId) -> Option<&Arc<FuncDecl>> {
         self.functions.get(id.0)
     }

@@ -3,8 +3,8 @@
 use std::cell::{Cell, RefCell};
 use std::mem::offset_of;
 use std::ptr::{self, null_mut};
-use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU8, AtomicU32};
 
 use super::budget::Meter;
 use super::code::{Phase, Variant};
@@ -167,6 +167,10 @@ pub struct Context {
     pub(super) meter: Meter,
     /// Imported functions that were called, each with a reference: the host may unbind them mid-call.
     pub(super) pinned: RefCell<Vec<*mut Callable>>,
+    /// It is suspended, and other threads may read its stack while they hold this.
+    pub(super) is_parked: SpinLock<bool>,
+    /// How many of its calls the engine has made. It holds no reference to their functions.
+    pub(super) library_calls: AtomicU32,
     /// The call stack as the host counts it, while it stands still.
     pub(super) levels: RefCell<Vec<Level>>,
     /// What the address of a handle that is not live points at.
@@ -213,6 +217,8 @@ impl Context {
             outer: RefCell::default(),
             meter: Meter::default(),
             pinned: RefCell::default(),
+            is_parked: SpinLock::default(),
+            library_calls: AtomicU32::new(0),
             levels: RefCell::default(),
             null_handle: Cell::new(0),
             restored_call: Cell::new(None),
@@ -477,6 +483,9 @@ impl Context {
     fn release_call_slowly(&self, function: &Function, state: State) {
         if state == State::Uninitialized {
             return;
+        }
+        if state != State::Finished {
+            *self.is_parked.lock() = false;
         }
         self.unwind_all();
         // A destructor must not prepare the context, whose stack is still being read.

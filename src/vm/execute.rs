@@ -27,6 +27,9 @@ impl Context {
         if !matches!(before, State::Prepared | State::Suspended) {
             return Err(Misuse::NotPrepared);
         }
+        if before == State::Suspended {
+            *self.is_parked.lock() = false;
+        }
         let active = Active::enter(self);
         self.set_state(State::Active);
         if self.nesting() == 0 {
@@ -58,11 +61,13 @@ impl Context {
         }
         if state == State::Aborted {
             self.requests.store(0, Relaxed);
-        } else if state == State::Suspended
-            && is_turn(&self.meter.suspensions, SUSPENSIONS_PER_COLLECTION_STEP)
-            && self.runtime().settings.auto_collect.load(Relaxed)
-        {
-            self.runtime().collect_step();
+        } else if state == State::Suspended {
+            if is_turn(&self.meter.suspensions, SUSPENSIONS_PER_COLLECTION_STEP)
+                && self.runtime().settings.auto_collect.load(Relaxed)
+            {
+                self.runtime().collect_step();
+            }
+            *self.is_parked.lock() = true;
         }
         self.set_state(state);
         state

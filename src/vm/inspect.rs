@@ -3,6 +3,7 @@
 //! Level 0 is the innermost call. An inlined call has a level like any other, but no variables.
 
 use std::ptr::{self, null_mut};
+use std::sync::atomic::Ordering::Acquire;
 
 use super::code::{Content, Home, Phase};
 use super::context::Activation;
@@ -10,7 +11,7 @@ use super::stack::Frame;
 use super::{Context, Misuse, State, active_context};
 use crate::diagnostics::Position;
 use crate::ir::{Local, SiteId};
-use crate::runtime::{ClassRef, Dispatch, FunctionRef, THIS_SLOT, is_single_threaded};
+use crate::runtime::{ClassRef, Dispatch, FunctionRef, Sight, THIS_SLOT, is_single_threaded};
 use crate::types::{Name, RefMode, Type, UnitId};
 
 /// A place in a script. Row 0 and no section stand for code that has none.
@@ -293,19 +294,21 @@ impl Frame<'_> {
     }
 }
 
-/// Adds the units whose code the context is in the middle of. False if another thread is using it.
+/// Adds the units whose code the context is in the middle of, unless another thread is using it.
 ///
 /// # Safety
 /// `address` is that of a context.
-pub(super) unsafe fn list_units(address: usize, units: &mut Vec<UnitId>) -> bool {
+pub(super) unsafe fn list_units(address: usize, units: &mut Vec<UnitId>) -> Sight {
     // SAFETY: the caller's promise.
     let context = unsafe { &*(address as *const Context) };
     let is_ours =
         is_single_threaded() || active_context().is_some_and(|ours| ptr::eq(ours, context));
+    let is_parked = context.is_parked.lock();
     match context.state() {
-        State::Suspended => {}
-        State::Active if !is_ours => return false,
-        _ if !is_ours || !context.is_busy() && context.nesting() == 0 => return true,
+        _ if !is_ours && context.library_calls.load(Acquire) > 0 => return Sight::Lost,
+        State::Suspended if is_ours || *is_parked => {}
+        State::Active | State::Suspended if !is_ours => return Sight::FromHost,
+        _ if !is_ours || !context.is_busy() && context.nesting() == 0 => return Sight::Clear,
         _ => {}
     }
     let outer = context.outer.borrow();
@@ -321,5 +324,5 @@ pub(super) unsafe fn list_units(address: usize, units: &mut Vec<UnitId>) -> bool
             units.push(unit);
         }
     }
-    true
+    Sight::Clear
 }

@@ -4,7 +4,8 @@
 //! call stack. When no context of the engine is active, one is borrowed.
 
 use std::ptr::{self, null_mut};
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
+use std::sync::atomic::fence;
 
 use super::active::{Active, one_level_deeper};
 use super::context::request;
@@ -117,6 +118,27 @@ unsafe fn call_script(callable: &Callable, inputs: Inputs) -> Result<u64, Failur
     }
 }
 
+/// While it lives, other threads know that the context may be in any unit.
+struct LibraryCall<'a>(&'a Context);
+
+impl<'a> LibraryCall<'a> {
+    #[inline(always)]
+    fn on(context: &'a Context) -> LibraryCall<'a> {
+        context.library_calls.store(context.library_calls.load(Relaxed) + 1, Relaxed);
+        if context.runtime().heap.is_shared() {
+            fence(SeqCst);
+        }
+        LibraryCall(context)
+    }
+}
+
+impl Drop for LibraryCall<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.0.library_calls.store(self.0.library_calls.load(Relaxed) - 1, Release);
+    }
+}
+
 impl Context {
     #[inline(always)]
     fn leave_library<R>(&self, call_host: impl FnOnce() -> R) -> R {
@@ -144,7 +166,8 @@ impl Context {
             if fits && self.is_routine.get() {
                 inputs.write(declared, self.run.arguments.get());
                 if let Some(function) = self.routine_target(callable, thread) {
-                    let _active = Active::enter_first(self, thread);
+                    let (_active, _call) =
+                        (Active::enter_first(self, thread), LibraryCall::on(self));
                     self.run.callable.set(callable.as_ptr());
                     self.run.is_internal.set(true);
                     return match self.run_routine(function) {
@@ -211,6 +234,7 @@ impl Context {
     #[inline(always)]
     unsafe fn call_here(&self, callable: &Callable, inputs: Inputs) -> Result<u64, Failure> {
         let (function, active) = (callable.target.get(), Active::enter(self));
+        let _call = LibraryCall::on(self);
         self.run.callable.set(callable.as_ptr());
         self.run.owns_arguments.set(true);
         self.set_state(State::Active);

@@ -215,6 +215,7 @@ impl Context {
         if self.run.fp.get().is_null() || self.run.phase.get() == Phase::During {
             return Err(Misuse::NotPrepared);
         }
+        *self.is_parked.lock() = true;
         self.set_state(State::Suspended);
         Ok(())
     }

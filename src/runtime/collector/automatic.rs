@@ -43,6 +43,7 @@ impl Runtime {
         if !self.settings.auto_collect.load(Relaxed) {
             return Ok(());
         }
+        self.retry_waiting_globals(false);
         if self.stress.collect_always {
             if let Some(mut runner) = Runner::take(self, &turn, false) {
                 runner.collect_fully(MOST_ROUNDS);
@@ -63,6 +64,7 @@ impl Runtime {
         let attempts = if self.heap.is_shared() { 4 } else { 1 };
         let work_before = self.collector_counts().work;
         let fits = (0..attempts).any(|_| {
+            self.retry_waiting_globals(true);
             self.work_off_backlog(turn, usize::MAX);
             if self.settings.auto_collect.load(Relaxed)
                 && let Some(mut runner) = Runner::take(self, turn, true)
@@ -88,6 +90,8 @@ impl Runtime {
         worker.is_in_young_round.store(true, SeqCst);
         if self.collector.full_requests.load(SeqCst) == 0 {
             let mut round = Round::of_pages(self, &worker.take_nursery(growth));
+            // That saves a second trial, but it costs where most objects are alive.
+            round.records_at_once = worker.expects_garbage() && !is_single_threaded();
             let (objects, mut work) = (round.suspects.count, round.cells);
             let most_work = YOUNG_WORK_PER_CELL * round.cells + STEP_WORK;
             work += round.advance(turn, most_work);
@@ -146,7 +150,11 @@ impl Runtime {
     /// Whether a collection would free something. An allocation is about to fail, and no
     /// destructor may run in the middle of that.
     pub(in crate::runtime) fn has_garbage(&self, arena: &Arena) -> bool {
-        let Some(turn) = Turn::take(arena) else { return false };
+        // If this is a destructor of garbage, its round holds more.
+        let Some(turn) = Turn::take(arena) else { return true };
+        if self.has_waiting_globals() {
+            return true;
+        }
         if !self.settings.auto_collect.load(Relaxed) {
             return self.collector.has_backlog();
         }

@@ -4,7 +4,7 @@
 //! still whole. They may revive it, so it is tried once more before its references are cut.
 
 use super::round::{Pass, Round, Suspect, cost};
-use super::suspects::Claim;
+use super::suspects::{Claim, Member};
 use super::worker::Turn;
 use crate::runtime::*;
 
@@ -14,7 +14,7 @@ pub(super) struct Disposal {
     /// The round owns a reference to each managed suspect.
     pub holds_suspects: bool,
     /// Those that it still owns, though they have been cleared.
-    pub revived: Vec<Suspect>,
+    revived: Vec<*mut Header>,
     awaits_destructors: bool,
     /// Something has happened that may have revived a suspect.
     needs_trial: bool,
@@ -200,14 +200,26 @@ impl Round {
         })
     }
 
+    /// Weak references find it again, unless it has been destructed.
+    #[cold]
+    pub(super) fn note_revival(&mut self, member: Member) {
+        let Some(suspect) = self.suspect(member) else { return };
+        if let Suspect::Managed(_, object) = suspect {
+            self.disposal.revived.push(object);
+            // SAFETY: the round holds it.
+            if unsafe { (*object).has(Header::DESTRUCTED) } {
+                return;
+            }
+        }
+        self.with_weak_flag(suspect, |_, _, flag| flag.pardon());
+    }
+
     /// That can run destructors, so it must wait until the round is not reading.
     pub(super) fn release_revived(&mut self) {
-        while let Some(suspect) = self.disposal.revived.pop() {
+        while let Some(object) = self.disposal.revived.pop() {
             self.was_interrupted = true;
-            if let Suspect::Managed(_, object) = suspect {
-                // SAFETY: `hold` took this reference.
-                unsafe { Header::release(object) };
-            }
+            // SAFETY: `hold` took this reference.
+            unsafe { Header::release(object) };
         }
     }
 }

@@ -160,6 +160,7 @@ impl Runtime {
     fn collect_while(&self, work: usize, goes_on: impl Fn() -> bool) -> Progress {
         let _budget = self.share_budget();
         let Some(turn) = Turn::take(self.heap.arena()) else { return Progress::Unfinished };
+        self.retry_waiting_globals(false);
         let Some(mut runner) = Runner::take(self, &turn, false) else {
             return Progress::Unfinished;
         };
@@ -279,8 +280,10 @@ impl Runtime {
             return self.collector.held.nth(index);
         };
         self.heap.find_in_collectable_cells(|cell| {
-            // SAFETY: it is a cell.
-            let class = unsafe { Header::class_in_cell(cell) }?;
+            // SAFETY: it is a cell. An object with no reference is dead, and waits in the backlog.
+            let class = unsafe {
+                Header::class_in_cell(cell).filter(|_| (*cell.cast::<Header>()).refs.get() > 0)
+            }?;
             ahead = ahead.wrapping_sub(1);
             (ahead == usize::MAX).then_some((cell, class, index as u32))
         })

@@ -94,6 +94,8 @@ pub(super) struct Round {
     is_guess: bool,
     /// The guesses since the last proof.
     guesses: u32,
+    /// Its first trial records, and so needs no other.
+    pub records_at_once: bool,
     /// Other code may have run since this trial began.
     pub was_interrupted: bool,
     /// What the suspects' weak references go by.
@@ -140,6 +142,7 @@ impl Round {
             partly_read: Vec::new(),
             is_guess: false,
             guesses: 0,
+            records_at_once: false,
             was_interrupted: false,
             verdict: None,
             disposal: Default::default(),
@@ -152,7 +155,7 @@ impl Round {
     }
 
     fn is_recording(&self) -> bool {
-        self.guesses >= 2
+        self.records_at_once || self.guesses >= 2
     }
 
     /// Whether it has yet to prove that there is garbage.
@@ -495,7 +498,7 @@ impl Round {
     }
 
     #[inline(always)]
-    fn with_weak_flag(
+    pub fn with_weak_flag(
         &mut self,
         suspect: Suspect,
         work: impl FnOnce(&mut Round, usize, &WeakFlag),
@@ -532,7 +535,7 @@ impl Round {
             self.with_weak_flag(suspect, |_, _, flag| flag.acquit());
         }
         if self.disposal.holds_suspects {
-            self.disposal.revived.extend(self.suspect(member));
+            self.note_revival(member);
         }
     }
 

@@ -72,7 +72,10 @@ impl<'a> Turn<'a> {
 
 impl Drop for Turn<'_> {
     fn drop(&mut self) {
-        self.0.worker.add_progress(1);
+        let worker = &self.0.worker;
+        worker.add_progress(1);
+        // A destructor may have got it.
+        worker.is_due.set(worker.is_due.get() || worker.has_leeway.get());
     }
 }
 
@@ -202,6 +205,10 @@ impl Worker {
         let mut pages = nursery.split_off(start);
         pages.sort_unstable();
         pages
+    }
+
+    pub(super) fn expects_garbage(&self) -> bool {
+        self.doublings.get() == 0
     }
 
     pub(super) fn note_young_round(&self, was_worthwhile: bool) {
