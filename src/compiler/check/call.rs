@@ -406,17 +406,10 @@ impl<'a> Checker<'_, 'a> {
         }
         let mut value =
             if with_type { self.any_value(value)? } else { self.convert(value, param.ty)? };
-        let decl = self.decl(value.ty);
-        if decl.is_object() && !value.ty.handle {
+        if self.decl(value.ty).is_object() && !value.ty.handle {
             value = match param.mode {
                 RefMode::Value => self.for_parameter(value)?,
-                RefMode::In
-                    if !param.ty.is_const
-                        && !with_type
-                        && decl.signature().is_none()
-                        && !self.copies(&self.registry()[callee], value.ty.id)
-                        && !decl.flags.contains(TypeFlags::NOHANDLE) =>
-                {
+                RefMode::In if self.gets_a_copy(callee, param, value) => {
                     self.for_parameter(value)?
                 }
                 RefMode::InOut if self.could_be_freed_in(callee, value) => {
@@ -459,9 +452,26 @@ impl<'a> Checker<'_, 'a> {
             || self.decl(value.ty).signature().is_some()
     }
 
-    /// Whether the callee is the type's own copy constructor or `opAssign`.
-    fn copies(&self, callee: &FuncDecl, ty: TypeId) -> bool {
-        callee.owner == Some(ty) && (callee.role != Role::Method || &*callee.name == "opAssign")
+    /// Whether an `&in` parameter gets an object of its own, which the callee may change or keep.
+    fn gets_a_copy(&mut self, callee: FuncId, param: &Param, value: Expr<'a>) -> bool {
+        let (callee, decl) = (&self.registry()[callee], self.decl(value.ty));
+        if param.ty.is_const
+            || decl.signature().is_some()
+            || decl.flags.contains(TypeFlags::NOHANDLE)
+        {
+            return false;
+        }
+        let is_any = param.ty.id == TypeId::ANY;
+        let makes_one = callee.owner == Some(value.ty.id)
+            && (callee.role != Role::Method || &*callee.name == "opAssign");
+        if !is_any && !makes_one {
+            return true;
+        }
+        // A copy would be made by the callee itself, or else the library makes its own.
+        let is_copier = makes_one && callee.params().iter().skip(1).all(|it| it.default.is_some());
+        let is_abstract =
+            decl.flags.contains(TypeFlags::ABSTRACT) || decl.kind == TypeKind::Interface;
+        !is_copier && !callee.is_built_in && !is_abstract && self.can_copy(value)
     }
 
     /// Whether the callee is known not to change or free a value that it only reads.
