@@ -185,8 +185,21 @@ impl<'a> Checker<'_, 'a> {
             self.registry().effort.spend(1);
             self.signature_of(Type::new(*id)).is_some_and(|own| own.same_as(&signature))
         };
-        let declared =
-            self.cx.module.types.iter().copied().find(fits).filter(|_| !self.is_shared());
+        // The host tests the type id, so its funcdefs come first, as in the original.
+        let registry = self.registry();
+        let is_of_template = |id: TypeId| registry[id].flags.contains(TypeFlags::TEMPLATE);
+        let is_registered = |(index, id): &(usize, TypeId)| {
+            let decl = &registry[*id];
+            registry.effort.spend(usize::from(index % 16 == 0));
+            decl.origin.unit.is_none()
+                && decl.signature().is_some_and(|function| !registry[function].generated)
+                && !decl.parent.is_some_and(is_of_template)
+        };
+        let registered = registry.type_ids().enumerate().filter(is_registered).map(|(_, id)| id);
+        let own = (self.cx.module.types.iter())
+            .flat_map(|id| std::iter::once(id).chain(&registry[*id].child_funcdefs))
+            .filter(|id| !self.is_shared() || registry[**id].is_shared());
+        let declared = registered.chain(own.copied()).find(fits);
         declared.unwrap_or_else(|| self.cx.registry.function_type(signature))
     }
 
