@@ -8,7 +8,7 @@ use crate::compiler::tree::{Argument, Expr, Kind};
 use crate::diagnostics::Span;
 use crate::ir::ListItem;
 use crate::syntax::ast;
-use crate::types::{Behaviour, ListPattern, Type, TypeId};
+use crate::types::{Behaviour, ListPattern, Type, TypeFlags, TypeId};
 
 type Slot<'a> = Option<&'a ast::Expr<'a>>;
 
@@ -121,7 +121,7 @@ impl<'a> Checker<'_, 'a> {
         let value = slot.map(|slot| self.expr(slot)).transpose()?;
         if ty.id != TypeId::ANY {
             let value = match value {
-                Some(value) => self.initialize_from(ty, value)?,
+                Some(value) => self.list_element(ty, value)?,
                 None => self.default_value(ty, span)?,
             };
             buffer.items.push((ListItem::Value(ty), Some(value)));
@@ -138,6 +138,19 @@ impl<'a> Checker<'_, 'a> {
         let value = value.map(|value| self.initialize_from(ty, value)).transpose()?;
         buffer.items.extend([(ListItem::TypeId(ty), None), (ListItem::Value(ty), value)]);
         Ok(())
+    }
+
+    /// As in `T x = value;`, an `opAssign` that takes the value as it is beats a constructor.
+    fn list_element(&mut self, ty: Type, value: Expr<'a>) -> Checked<Expr<'a>> {
+        if value.ty.id != ty.id
+            && self.registry().is_inline_object(ty)
+            && !self.has_flag(ty, TypeFlags::ASHANDLE)
+            && let Some(operator) = self.assignment_of_foreign(ty, "opAssign", value)
+            && self.registry()[operator].params().first().is_some_and(|it| it.ty.id != ty.id)
+        {
+            return self.initialize_by(operator, ty, value);
+        }
+        self.initialize_from(ty, value)
     }
 
     /// Whether an object goes into a `?` slot as a handle. The results of `T(…)` and `?:` do, but
