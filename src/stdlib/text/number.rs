@@ -124,9 +124,12 @@ impl Formatted {
             _ if options.contains(&b' ') => b" ",
             _ => b"",
         };
-        let left_justified = options.contains(&b'l');
+        // As for `printf`, a negative width aligns left.
+        let width = width.cast_signed();
+        let left_justified = options.contains(&b'l') || width < 0;
         let zero_padded = options.contains(&b'0') && !left_justified;
-        Formatted { sign, width: width as usize, left_justified, zero_padded, ..Default::default() }
+        let width = width.unsigned_abs() as usize;
+        Formatted { sign, width, left_justified, zero_padded, ..Default::default() }
     }
 
     pub fn signed(value: i64, options: &[u8], width: u32) -> Formatted {
@@ -157,6 +160,8 @@ impl Formatted {
             }
             return Formatted { zero_padded: false, ..text };
         }
+        // As for `printf`, a negative precision is none.
+        let precision = if precision.cast_signed() < 0 { 6 } else { precision };
         let decimals = EXACT_DECIMALS.min(precision as usize);
         text.trailing_zeros = precision as usize - decimals;
         if let Some(letter) = letter {
