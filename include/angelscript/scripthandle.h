@@ -13,6 +13,9 @@ class CScriptHandle {
 public:
     CScriptHandle() : value() {}
     CScriptHandle(void *object, asITypeInfo *type) : value() { Set(object, type); }
+    CScriptHandle(const CScriptHandle &) = default;
+    // Declared, so that no move assignment makes its address ambiguous.
+    CScriptHandle &operator=(const CScriptHandle &) = default;
 
     void Set(void *object, asITypeInfo *type) {
         if (object && type)
