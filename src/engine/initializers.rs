@@ -53,8 +53,8 @@ impl Module {
         let outcome = initializers
             .iter()
             .try_for_each(|(decl, code)| engine.run_initializer(context, decl, code));
-        // The host reads the cause of a failure from its own context.
-        if outcome.is_ok() || requested.is_some() {
+        // The host reads the cause of a failure from its own context, and any outcome from its pool's.
+        if outcome.is_ok() && requested.is_none() {
             let _ = context.unprepare();
         }
         initializers.iter().for_each(|(_, function)| _ = function.callable.header.refs.decrement());

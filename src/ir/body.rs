@@ -54,6 +54,24 @@ pub struct Site {
     pub position: Position,
     /// Set by the inliner: the function that the statement is in, and the site that called it.
     pub inlined: Option<(FuncId, SiteId)>,
+    pub this: InlinedThis,
+}
+
+/// The object of an inlined method, which a host may ask for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InlinedThis {
+    /// The site is not in an inlined method.
+    None,
+    /// The local holds it at each instruction of the site, and of the sites inlined there.
+    In(Local),
+    /// None of those instructions can raise an exception or call the host.
+    Unseen,
+}
+
+impl InlinedThis {
+    pub fn local(self) -> Option<Local> {
+        if let InlinedThis::In(local) = self { Some(local) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -118,6 +136,13 @@ impl Body {
             + size_of_val(&self.locals[..])
             + size_of_val(&self.sites[..])
             + size_of_val(&self.variables[..])
+    }
+
+    /// The locals that hold the objects of the inlined methods that are under way at a site.
+    pub fn objects_at(&self, site: SiteId) -> impl Iterator<Item = (SiteId, Local)> {
+        let of = |id: SiteId| self.sites.get(id.0 as usize);
+        std::iter::successors(Some(site), move |id| Some(of(*id)?.inlined?.1))
+            .filter_map(move |id| Some((id, of(id)?.this.local()?)))
     }
 
     pub fn add_local(&mut self, storage: Storage) -> Local {

@@ -270,6 +270,8 @@ pub struct Usage {
     pub is_addressed: bool,
     /// A host can see it as a variable.
     pub is_named: bool,
+    /// A site names it as an inlined method's object, which counts as one read.
+    pub is_inlined_this: bool,
     /// The index of its last write, if an instruction writes it.
     pub written_at: Option<u32>,
 }
@@ -297,6 +299,9 @@ impl super::Body {
         self.inputs().for_each(|local| usage[local.index()].writes = 1);
         let named = self.variables.iter().map(|variable| variable.local).chain(self.this);
         named.for_each(|local| usage[local.index()].is_named = true);
+        for local in self.sites.iter().filter_map(|site| site.this.local()) {
+            (usage[local.index()].is_inlined_this, usage[local.index()].reads) = (true, 1);
+        }
         for (index, inst) in self.code.iter().enumerate() {
             inst.op.locals(
                 #[inline(always)]

@@ -96,7 +96,7 @@ activation! {
     fp: *mut u8 = null_mut(),
     /// The registered function that is being called.
     host_function: *const Binding = ptr::null(),
-    /// What the host called. Unless the engine did, the activation owns a reference to it.
+    /// What the host called. The activation owns a reference to it, except during a call of the engine's.
     callable: *mut Callable = null_mut(),
     arguments_end: *mut u8 = null_mut(),
     /// Where the stack was free when the activation began.
@@ -110,6 +110,8 @@ activation! {
     phase: Phase = Phase::During,
     /// The exception is on its way.
     is_raising: bool = false,
+    /// The locals of the innermost frame are being dropped.
+    is_unwinding: bool = false,
     /// The callee has not yet taken over the handles among the arguments.
     owns_arguments: bool = false,
     /// The engine made the call, and cannot have it suspended.
@@ -470,6 +472,7 @@ impl Context {
         if state != State::Finished || callable.target.passes_objects {
             self.release_call_slowly(&callable.target, state);
         }
+        self.run.is_internal.set(false);
         self.set_state(State::Uninitialized);
         self.run.arguments_end.set(null_mut());
         // SAFETY: the activation owned that reference.
@@ -488,6 +491,10 @@ impl Context {
             *self.is_parked.lock() = false;
         }
         self.unwind_all();
+        if self.run.is_internal.get() {
+            // The engine has seen to the arguments and the result of its call on a pooled context.
+            return;
+        }
         // A destructor must not prepare the context, whose stack is still being read.
         self.set_state(State::Suspended);
         self.release_arguments(function);

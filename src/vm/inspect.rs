@@ -1,6 +1,7 @@
 //! The call stack as the host sees it: functions, lines and variables.
 //!
-//! Level 0 is the innermost call. An inlined call has a level like any other, but no variables.
+//! Level 0 is the innermost call. An inlined call has a level like any other, and its object, but no
+//! variables.
 
 use std::ptr::{self, null_mut};
 use std::sync::atomic::Ordering::Acquire;
@@ -10,7 +11,7 @@ use super::context::Activation;
 use super::stack::Frame;
 use super::{Context, Misuse, State, active_context};
 use crate::diagnostics::Position;
-use crate::ir::{Local, SiteId};
+use crate::ir::{InlinedThis, Local, Site, SiteId};
 use crate::runtime::{ClassRef, Dispatch, FunctionRef, Sight, THIS_SLOT, is_single_threaded};
 use crate::types::{Name, RefMode, Type, UnitId};
 
@@ -54,10 +55,20 @@ impl Activation {
 
     fn levels(&self) -> impl Iterator<Item = Level> + use<> {
         let frameless = self.callable().filter(|_| self.fp.get().is_null());
-        let frames = self.frames().flat_map(|frame| {
+        let unwound = self.is_unwinding.get().then(|| self.fp.get());
+        let frames = self.frames().flat_map(move |frame| {
             let outer =
                 move |site: &SiteId| Some(frame.code.sites.get(site.0 as usize)?.inlined?.1);
             let sites = std::iter::successors(Some(frame.record().site), outer);
+            // A method is never shown without its object. The poll of a loop can borrow the site of
+            // one that has returned, and unwinding releases the object along with the method's locals.
+            let is_over = move |site: &Site| match site.this {
+                InlinedThis::None => false,
+                InlinedThis::In(_) => unwound == Some(frame.fp),
+                InlinedThis::Unseen => true,
+            };
+            let sites =
+                sites.filter(move |id| !frame.code.sites.get(id.0 as usize).is_some_and(is_over));
             sites.map(move |site| Level::Script(frame, site))
         });
         frameless.map(|callable| Level::Frameless(callable.target)).into_iter().chain(frames)
@@ -241,15 +252,20 @@ impl Context {
     }
 
     pub fn this_pointer(&self, level: u32) -> *mut u8 {
-        let slots = match self.level(level).filter(|_| self.this_class(level).is_some()) {
+        let slot = match self.level(level).filter(|_| self.this_class(level).is_some()) {
             Some(Level::Frameless(_)) if level == 0 && self.state() == State::Prepared => {
-                Some(self.run.arguments.get())
+                Some(self.run.arguments.get().wrapping_add(THIS_SLOT))
             }
-            Some(_) => self.own_frame(level).ok().flatten().map(|frame| frame.fp.cast()),
-            None => None,
+            Some(Level::Script(frame, site)) => {
+                let inlined =
+                    frame.code.sites.get(site.0 as usize).and_then(|site| site.this.local());
+                let home = inlined.map(|this| frame.code.homes[this.index()].slot);
+                Some(frame.slot(home.unwrap_or(8 * THIS_SLOT as u32)).cast())
+            }
+            _ => None,
         };
-        // SAFETY: a method's slots hold its object.
-        slots.map_or(null_mut(), |slots| unsafe { *slots.add(THIS_SLOT).cast() })
+        // SAFETY: the slot holds the method's object.
+        slot.map_or(null_mut(), |slot| unsafe { *slot.cast() })
     }
 }
 

@@ -102,7 +102,7 @@ unsafe fn call_script(callable: &Callable, inputs: Inputs) -> Result<u64, Failur
             null_mut()
         };
         if let Some(context) = pooled.as_ref() {
-            let result = context.call_afresh(callable, inputs);
+            let result = context.call_as_pooled(callable, inputs);
             (runtime.services.return_context)(runtime, pooled.cast());
             return result;
         }
@@ -203,16 +203,55 @@ impl Context {
             // SAFETY: the caller's promise.
             return unsafe { self.call_on_top(callable, inputs) };
         }
+        self.begin_afresh();
+        // SAFETY: the caller's promise.
+        let result = unsafe { self.call_here(callable, inputs) };
+        self.settle_budget();
+        self.end_afresh(result)
+    }
+
+    fn begin_afresh(&self) {
         self.requests.store(0, Relaxed);
         self.set_interrupted(false);
         self.max_depth.set(self.runtime().settings.max_call_depth());
         self.renew_budget();
         self.is_routine.set(false);
         self.run.is_internal.set(true);
+    }
+
+    /// Makes a call on a context of the host's pool, and leaves the state, the exception and the call
+    /// stack for the pool to read, until the context is unprepared or used again.
+    #[inline(never)]
+    unsafe fn call_as_pooled(&self, callable: &Callable, inputs: Inputs) -> Result<u64, Failure> {
         // SAFETY: the caller's promise.
-        let result = unsafe { self.call_here(callable, inputs) };
-        self.settle_budget();
-        self.end_afresh(result)
+        unsafe {
+            if self.nesting() != 0 || self.unprepare().is_err() {
+                return self.call_on_top(callable, inputs);
+            }
+            self.past_exception.set(None);
+            self.begin_afresh();
+            callable.header.add_ref();
+            let state = {
+                let (active, _call) = (Active::enter(self), LibraryCall::on(self));
+                self.run_here(callable, inputs, &active)
+            };
+            self.settle_budget();
+            if state == State::Finished {
+                self.describe_call(&callable.target);
+                self.set_state(state);
+                return Ok(self.run.base.get().cast::<u64>().read());
+            }
+            let exception = self.copy_of_exception().filter(|_| state == State::Exception);
+            // The place of a result does not outlast this call, and unwinding may destroy one there.
+            if !inputs.1.is_null() {
+                self.unwind_all();
+            }
+            if self.run.owns_arguments.replace(false) {
+                release_arguments(&callable.target, inputs);
+            }
+            self.set_state(state);
+            Err(exception.map_or(Failure::Aborted, Failure::Exception))
+        }
     }
 
     #[inline(never)]
@@ -235,22 +274,29 @@ impl Context {
     unsafe fn call_here(&self, callable: &Callable, inputs: Inputs) -> Result<u64, Failure> {
         let (function, active) = (callable.target.get(), Active::enter(self));
         let _call = LibraryCall::on(self);
-        self.run.callable.set(callable.as_ptr());
-        self.run.owns_arguments.set(true);
-        self.set_state(State::Active);
         // SAFETY: the inputs fit the function.
         unsafe {
-            let state = match self.lay_out_call(function, 0) {
-                Ok(()) => {
-                    inputs.write(function, self.run.arguments.get());
-                    self.start(callable, &active)
-                }
-                Err(trap) => self.fail_to_start(trap.text()),
-            };
+            let state = self.run_here(callable, inputs, &active);
             if state == State::Finished {
                 return Ok(self.run.base.get().cast::<u64>().read());
             }
             Err(self.abandon_call(function, inputs, state))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn run_here(&self, callable: &Callable, inputs: Inputs, active: &Active) -> State {
+        let function = callable.target.get();
+        self.run.callable.set(callable.as_ptr());
+        self.run.owns_arguments.set(true);
+        self.set_state(State::Active);
+        match self.lay_out_call(function, 0) {
+            // SAFETY: the inputs fit the function.
+            Ok(()) => unsafe {
+                inputs.write(function, self.run.arguments.get());
+                self.start(callable, active)
+            },
+            Err(trap) => self.fail_to_start(trap.text()),
         }
     }
 

@@ -97,6 +97,13 @@ impl Context {
         answer
     }
 
+    pub(super) fn copy_of_exception(&self) -> Option<Box<Exception>> {
+        self.exception(|it| {
+            let text = ExceptionText::new(&self.runtime().heap, it.text());
+            Box::new(Exception { text, location: it.location.clone(), ..*it })
+        })
+    }
+
     /// Also once its call is released, when its function may be gone.
     fn last_exception<T>(&self, read: impl Fn(&Exception) -> T) -> Option<T> {
         let past = self.past_exception.take();
@@ -191,6 +198,7 @@ impl Context {
         let exception = self.run.exception.take();
         self.forget_levels();
         self.set_state(State::Active);
+        self.run.is_unwinding.set(true);
         for frame in self.run.frames() {
             self.run.pc.set(frame.pc());
             self.run.fp.set(frame.fp);
@@ -227,6 +235,7 @@ impl Context {
                 self.leave_segment();
             }
         }
+        self.run.is_unwinding.set(false);
         self.run.exception.set(exception);
     }
 }

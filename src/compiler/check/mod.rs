@@ -229,7 +229,12 @@ impl<'c, 'a> Checker<'c, 'a> {
         });
         let position = self.home.source.position(span.start);
         self.code.site = SiteId(body.sites.len() as u32);
-        body.sites.push(Site { section: section as u32, position, inlined: None });
+        body.sites.push(Site {
+            section: section as u32,
+            position,
+            inlined: None,
+            this: crate::ir::InlinedThis::None,
+        });
     }
 
     fn begin_statement(&mut self, span: Span) {

@@ -2,7 +2,8 @@
 //!
 //! So an inlined function is never on the stack while a script is suspended or the host is called,
 //! other than below a destructor. Its sites say where it was inlined, which keeps call stacks exact.
-//! Its variables are lost, so one that can raise an exception is inlined only into a loop.
+//! They also name a method's object, wherever the host could ask for it. Its variables are lost, so
+//! one that can raise an exception is inlined only into a loop.
 
 use std::sync::Arc;
 
@@ -179,6 +180,11 @@ fn pass(body: &Body, dst: Local, src: Operand) -> Op {
 fn splice(body: &mut Body, call: &Call, site: SiteId, function: FuncId, callee: &Body) {
     body.code.reserve(callee.code.len() + call.args.len() + 4);
     body.sites.reserve(callee.sites.len());
+    let mut locals =
+        smallvec::SmallVec::<[Option<Local>; 32]>::from_elem(None, callee.locals.len());
+    let mut own = |body: &mut Body, local: Local| {
+        *locals[local.index()].get_or_insert_with(|| body.add_local(callee.storage(local)))
+    };
     let first_site = body.sites.len() as u32;
     for inner in &callee.sites {
         let section = callee.sections.get(inner.section as usize).map_or(u32::MAX, |name| {
@@ -190,14 +196,13 @@ fn splice(body: &mut Body, call: &Call, site: SiteId, function: FuncId, callee: 
         });
         let nested = inner.inlined.map(|(id, parent)| (id, SiteId(first_site + parent.0)));
         let inlined = nested.or(Some((function, site)));
-        body.sites.push(Site { section, position: inner.position, inlined });
+        let this = match inner.this.local().or(callee.this.filter(|_| nested.is_none())) {
+            Some(local) => InlinedThis::In(own(body, local)),
+            None => inner.this,
+        };
+        body.sites.push(Site { section, position: inner.position, inlined, this });
     }
 
-    let mut locals =
-        smallvec::SmallVec::<[Option<Local>; 32]>::from_elem(None, callee.locals.len());
-    let mut own = |body: &mut Body, local: Local| {
-        *locals[local.index()].get_or_insert_with(|| body.add_local(callee.storage(local)))
-    };
     let hidden = [callee.result_address.zip(call.result_address), callee.this.zip(call.this)];
     let params = callee.params.iter().copied().zip(call.args.iter().copied());
     for (param, argument) in hidden.into_iter().flatten().chain(params) {

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Body, Op, Ownership, Unproven, check_borrows};
+use super::{BinaryOp, Body, Constant, Op, Operand, Ownership, Storage, Unproven, check_borrows};
 use crate::types::{FuncId, Registry};
 
 /// Where the optimiser finds functions.
@@ -94,6 +94,27 @@ pub fn check(registry: &Registry, function: FuncId, body: &Body) -> Result<Owner
 /// Whether the instruction is only there for debuggers.
 fn is_marker(op: &Op) -> bool {
     matches!(op, Op::Enter(_) | Op::Leave(_))
+}
+
+/// Whether the host may look at the call stack during the instruction: it can raise an exception, or
+/// run a destructor or one of the host's behaviours.
+fn shows_the_stack(registry: &Registry, body: &Body, op: &Op) -> bool {
+    match *op {
+        Op::Binary { op: BinaryOp::Divide | BinaryOp::Remainder, ty, right, .. } => {
+            !matches!(right, Operand::Const(bits) if Constant::new(ty, bits).as_real() > 0.0)
+        }
+        Op::Retain { dst, .. } => {
+            !matches!(body.storage(dst), Storage::Handle(ty) if registry[ty].is_script_object())
+        }
+        Op::Move { .. }
+        | Op::Store { .. }
+        | Op::CopyBytes { .. }
+        | Op::Label(_)
+        | Op::Jump(_)
+        | Op::Branch { .. }
+        | Op::Switch { .. } => false,
+        _ => !tidy::is_pure(registry, op),
+    }
 }
 
 /// Stands for a removed instruction until `compact`. Optimised code has no statement markers.

@@ -1,9 +1,11 @@
 //! Replacing an object that never leaves the function by one local for each field.
 //!
 //! It applies to classes of numbers without a destructor, such as vectors. A named variable keeps
-//! its object if the function makes a call meanwhile, from which the host could look at it.
+//! its object if the function makes a call meanwhile, from which the host could look at it. So
+//! does the object of an inlined method that can raise an exception or call the host.
 
 use super::borrow::live_through;
+use super::shows_the_stack;
 use crate::ir::*;
 use crate::types::{Behaviour, Registry, TypeId};
 
@@ -16,6 +18,25 @@ fn is_plain_numbers(registry: &Registry, class: TypeId) -> bool {
         && registry
             .lineage(class)
             .all(|of| registry[of].behaviours.get(Behaviour::Destruct).is_none())
+}
+
+/// Takes out of `stays` the objects that the host could ask an inlined method for.
+fn keep_seen_objects(registry: &Registry, body: &Body, stays: &mut [bool]) {
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        // Backwards, since a method's object is made before those that the method makes.
+        for inst in body.code.iter().rev() {
+            let is_seen = match inst.op {
+                Op::New { dst, .. } | Op::Drop(dst) | Op::CheckNull(Operand::Local(dst)) => {
+                    !stays[dst.index()]
+                }
+                ref op => shows_the_stack(registry, body, op),
+            };
+            for (_, this) in body.objects_at(inst.site).take_while(|_| is_seen) {
+                has_changed |= std::mem::take(&mut stays[this.index()]);
+            }
+        }
+    }
 }
 
 /// Returns whether it changed anything.
@@ -52,6 +73,7 @@ pub fn run(registry: &Registry, body: &mut Body) -> bool {
             stays[local.index()] &= !usage[local.index()].is_named;
         }
     }
+    keep_seen_objects(registry, body, &mut stays);
 
     // The fields of each replaced object are consecutive locals.
     let mut first_fields = vec![None; body.locals.len()];
@@ -62,6 +84,11 @@ pub fn run(registry: &Registry, body: &mut Body) -> bool {
     }
     if first_fields.iter().all(Option::is_none) {
         return false;
+    }
+    for site in &mut body.sites {
+        if site.this.local().is_some_and(|this| stays[this.index()]) {
+            site.this = InlinedThis::Unseen;
+        }
     }
     let field_at = |place: Place| match place {
         Place::Field { object: Operand::Local(object), index, .. } => {

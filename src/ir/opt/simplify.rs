@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::is_marker;
+use super::{is_marker, shows_the_stack};
 use crate::ir::*;
 use crate::types::{Intrinsic, Primitive, Registry, TypeKind};
 
@@ -50,6 +50,13 @@ struct LabelState {
     after_branch: Option<Label>,
 }
 
+/// What the instructions of a site have in common about the object of its inlined method.
+#[derive(Clone, Copy, Default)]
+struct ThisState {
+    holder: Option<Local>,
+    is_seen: bool,
+}
+
 struct Simplifier<'a> {
     registry: &'a Registry,
     body: &'a mut Body,
@@ -67,6 +74,8 @@ struct Simplifier<'a> {
     in_order: Vec<Label>,
     index: u32,
     site: SiteId,
+    /// One for each site, or none if no method is inlined.
+    objects: Vec<ThisState>,
     /// The labels to place after the next branch.
     after_branch: SmallVec<[Label; 2]>,
     invites_another_round: bool,
@@ -97,7 +106,9 @@ pub fn run(registry: &Registry, body: &mut Body) -> bool {
     }
     let code = std::mem::take(&mut body.code);
     body.code.reserve(code.len());
+    let has_objects = body.sites.iter().any(|site| site.this.local().is_some());
     let mut simplifier = Simplifier {
+        objects: vec![ThisState::default(); if has_objects { body.sites.len() } else { 0 }],
         registry,
         aliases: vec![None; usage.len()],
         may_have_facts: vec![false; usage.len()],
@@ -121,12 +132,35 @@ pub fn run(registry: &Registry, body: &mut Body) -> bool {
         (simplifier.index, simplifier.site) = (index, inst.site);
         simplifier.one(inst.op);
     }
+    for (site, state) in simplifier.body.sites.iter_mut().zip(simplifier.objects) {
+        if site.this != InlinedThis::None {
+            let holder = state.holder.filter(|_| state.is_seen);
+            site.this = holder.map_or(InlinedThis::Unseen, InlinedThis::In);
+        }
+    }
     simplifier.invites_another_round
 }
 
 impl Simplifier<'_> {
     fn push(&mut self, op: Op) {
         self.body.code.push(Inst { op, site: self.site });
+    }
+
+    /// Lets the sites name what their objects were copied from, so that the copies can go.
+    fn note_objects(&mut self, op: &Op) {
+        if self.objects.is_empty() {
+            return;
+        }
+        for (site, this) in self.body.objects_at(self.site) {
+            let source = match self.value_of(Operand::Local(this)) {
+                Operand::Local(source) => source,
+                _ => this,
+            };
+            let state = &mut self.objects[site.0 as usize];
+            let is_agreed = state.holder.is_none_or(|holder| holder == source);
+            state.holder = Some(if is_agreed { source } else { this });
+            state.is_seen = state.is_seen || shows_the_stack(self.registry, self.body, op);
+        }
     }
 
     fn one(&mut self, mut op: Op) {
@@ -155,6 +189,7 @@ impl Simplifier<'_> {
             None => {}
             Some(Op::Jump(target)) => self.jump(target),
             Some(op) => {
+                self.note_objects(&op);
                 op.targets(|label| self.leave_facts(label, None));
                 self.is_reachable = op.falls_through();
                 self.learn(&op);

@@ -74,7 +74,7 @@ fn shorten_jumps(body: &mut Body) {
 }
 
 /// Whether the instruction does nothing but compute its result.
-fn is_pure(registry: &Registry, op: &Op) -> bool {
+pub fn is_pure(registry: &Registry, op: &Op) -> bool {
     match op {
         Op::Binary { op: BinaryOp::Divide | BinaryOp::Remainder | BinaryOp::Power, .. } => false,
         Op::AddressOf { checked, .. } => !checked,
@@ -105,9 +105,9 @@ fn remove_unused(registry: &Registry, body: &mut Body, usage: &mut [Usage]) {
     for inst in body.code.iter_mut().rev() {
         inst.op.targets(|_| stretch += 1);
         if let Some(dst) = inst.op.written().filter(|_| is_pure(registry, &inst.op)) {
-            let Usage { reads, is_named, is_addressed, .. } = usage[dst.index()];
+            let Usage { reads, is_named, is_addressed, is_inlined_this, .. } = usage[dst.index()];
             let is_dead = reads == 0 || overwritten[dst.index()] == stretch && !has_try;
-            if is_dead && !is_named && !is_addressed {
+            if is_dead && !is_named && !is_addressed && !is_inlined_this {
                 inst.op.locals(|local, mention| match mention {
                     Mention::Read => usage[local.index()].reads -= 1,
                     Mention::Write => usage[local.index()].writes -= 1,
@@ -188,5 +188,10 @@ fn remove_copies(body: &mut Body, usage: &mut [Usage]) {
     }
     for inst in &mut body.code {
         inst.op.locals_mut(|local, _| *local = renamed[local.index()].unwrap_or(*local));
+    }
+    for site in &mut body.sites {
+        if let InlinedThis::In(local) = &mut site.this {
+            *local = renamed[local.index()].unwrap_or(*local);
+        }
     }
 }

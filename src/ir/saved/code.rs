@@ -17,7 +17,7 @@ wire_by! {
 
 wire_structs! {
     Body { locals, result_address, this, params, label_count, sections, sites, variables, code }
-    Site { section, position; inlined: None }
+    Site { section, position; inlined: None; this: InlinedThis::None }
     Variable { name, ty, mode, local, indirect }
     Inst { site, op }
     Comparison { relation, ty, left, right }

@@ -241,7 +241,12 @@ impl Saver<'_> {
         let mut body = body.clone();
         if self.strip {
             body.sections = vec![Name::default()];
-            body.sites = vec![Site { section: 0, position: Default::default(), inlined: None }];
+            body.sites = vec![Site {
+                section: 0,
+                position: Default::default(),
+                inlined: None,
+                this: crate::ir::InlinedThis::None,
+            }];
             body.code.iter_mut().for_each(|inst| inst.site = SiteId(0));
             body.variables.iter_mut().for_each(|variable| variable.name = None);
         }

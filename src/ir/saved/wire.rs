@@ -175,10 +175,10 @@ macro_rules! wire_by {
 
 /// The fields, in the order given here.
 macro_rules! wire_structs {
-    ($($ty:ident { $($field:ident),* $(; $other:ident: $default:expr)? })*) => {$(
+    ($($ty:ident { $($field:ident),* $(; $other:ident: $default:expr)* })*) => {$(
         wire_by! { $ty:
             |value, writer| { $(writer.put(&value.$field);)* },
-            |reader| Ok($ty { $($field: reader.get()?,)* $($other: $default)? });
+            |reader| Ok($ty { $($field: reader.get()?,)* $($other: $default,)* });
         }
     )*};
 }

@@ -99,6 +99,9 @@ fn spans(body: &Body, ownership: &Ownership, folding: &Folding) -> Vec<Range<u32
             include(&mut spans[body.variables[variable as usize].local.index()], here);
         } else if let Some(liveness) = ownership.at[index] {
             inst.op.locals(|local, _| include(&mut spans[local.index()], here.clone()));
+            for (_, this) in body.objects_at(inst.site) {
+                include(&mut spans[this.index()], here.clone());
+            }
             if !folding.is_absorbed(index)
                 && let Some(first) = previous.replace(&inst.op)
                 && matches!(inst.op, Op::Branch { .. } | Op::Replace { .. })
