@@ -351,9 +351,29 @@ void testWorkingMemoryCounts() {
     OK(asEngine_SetMemoryLimit(engine, 0));
 }
 
+struct Named {
+    std::string name;
+} named[500];
+Named *namedAt(int index) { return &named[index]; }
+
+// The library cannot see the end of such a string, so a charge for it would stay for ever.
+void testAShortPropertyOfTheHostIsNotCharged() {
+    startWithStdString();
+    OK(asEngine_RegisterObjectType(engine, "Named", 0, asOBJ_REF | asOBJ_NOCOUNT));
+    OK(engine->RegisterObjectProperty("Named", "string name", 0));
+    OK(registerFunction("Named@ named(int)", (asFUNCTION_t)namedAt));
+    allowBytes(1 << 20);
+    const size_t before = asEngine_GetMemoryUsed(engine);
+    RUN("for (int i = 0; i < 500; i++) { named(i).name = formatInt(0, '', 2000); named(i).name += '.'; }");
+    CHECK(named[499].name.size() == 2001 && asEngine_GetMemoryUsed(engine) < before + 20000);
+    runsOutOfMemory("for (int i = 0; i < 500; i++) named(i).name.resize(100000);");
+    finish();
+}
+
 } // namespace
 
 int main() {
+    testAShortPropertyOfTheHostIsNotCharged();
     for (const auto begin : {start, startWithStdString}) {
         begin();
         Walk();

@@ -355,6 +355,59 @@ static void aDiscardedModulesGlobalsGoOnceItIsLeft(const char *afterwards) {
     finish();
 }
 
+static void reload(void) {
+    asIScriptModule *level = asEngine_GetModule(engine, "level", asGM_ALWAYS_CREATE);
+    OK(buildIn(level, "class Map { ~Map() { dead++; } } Map map; void tick() {}"));
+    OK(asModule_BindAllImportedFunctions(module));
+}
+
+static void aMainLoopDoesNotKeepWhatItImported(void) {
+    start();
+    OK(asEngine_RegisterGlobalProperty(engine, "int dead", &dead));
+    OK(registerFunction("void reload()", (asFUNCTION_t)reload));
+    build("import void tick() from 'level';"
+          "void play() { for (int i = 0; i < 10; i++) { reload(); tick(); } expect(dead == 9); }");
+    dead = 0;
+    run("play");
+    finish();
+}
+
+static void freeCellsDoNotKeepPages(void) {
+    OK(asSetGlobalMemoryFunctions(allocate, release));
+    startWith("class Small { int a, b, c; }"
+              "void scatter() { array<Small@> all(8 * scale); const int64 count = all.length();"
+              "    for (int i = 0; i < count; i++) @all[i] = Small();"
+              "    for (int64 i = 0; i < count; i++) @all[i * 7919 % count] = null; }");
+    run("scatter");
+    CHECK(heldFromAllocator < 16 << 20);
+    finish();
+    OK(asResetGlobalMemoryFunctions());
+}
+
+static void destructorsThatAllocateKeepFramesShort(void) {
+    startWith("class Node { Node@ self; } array<Node@> world; class Item { array<int> data(100); }"
+              "array<Item@> items(scale / 5); int next;"
+              "class Mob { Mob@ self; ~Mob() { @items[next++ % items.length()] = Item(); } }"
+              "void fill() { for (int i = 0; i < 2 * scale; i++) { Node node; @node.self = node; world.insertLast(node); } }"
+              "void frame() { for (int i = 0; i < 50; i++) { Mob mob; @mob.self = mob; } }");
+    run("fill");
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    CHECK(play("frame", scale / 40) < 400000 || !hasPools);
+    finish();
+}
+
+static void destructorsThatMakeGarbageFinishUnderALimit(void) {
+    startWith("class Node { Node@ self; } array<Mob@> mobs;"
+              "class Mob { Mob@ self; ~Mob() { for (int i = 0; i < 20; i++) { Node node; @node.self = node; } dead++; } }"
+              "void drop() { for (int i = 0; i < scale / 5; i++) { Mob mob; @mob.self = mob; mobs.insertLast(mob); }"
+              "    mobs.resize(0); }");
+    OK(asEngine_SetMemoryLimit(engine, 2 << 20));
+    run("drop");
+    OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    CHECK(dead == scale / 5);
+    finish();
+}
+
 int main(void) {
     const char *stress = getenv("ASRS_STRESS");
     hasPools = !stress || !strstr(stress, "no-pools");
@@ -372,6 +425,7 @@ int main(void) {
     aDropCanBeSpread("list");
     aDropCanBeSpread("names");
     emptyPagesGoBack();
+    freeCellsDoNotKeepPages();
     onlyLiveDataReachesTheLimit();
     executionsThatNeverFinishCollectToo();
     weakReferencesCannotKeepARoundFromEnding();
@@ -379,6 +433,9 @@ int main(void) {
     garbageIsFoundWithoutGrowth();
     aBurstOfSlowGarbageDoesNotStopTheCollector();
     weakReferencesToTheDeadCount();
+    aMainLoopDoesNotKeepWhatItImported();
+    destructorsThatAllocateKeepFramesShort();
+    destructorsThatMakeGarbageFinishUnderALimit();
     aDestructorGetsRoomFromGarbage();
     whatADestructorRevivesKeepsItsWeakReferences();
     aDiscardedModulesGlobalsGoOnceItIsLeft("churn");

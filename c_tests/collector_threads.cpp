@@ -75,7 +75,10 @@ void churn() {
 }
 
 void garbage() { for (int i = 0; i < 20; i++) { Node node; @node.bag = Bag(); node.bag.add(node); } }
+Action@ visit;
 void waitAlone() { wait(); }
+void waitAbroad() { visit(); }
+void forgetVisit() { @visit = null; }
 void waitInFactory() { Bag bag(0); }
 void waitInHost() { Node mine; mine.all.insertLast(Node()); wait(); mine.all[0].verify(); }
 void workInHost() {
@@ -225,22 +228,28 @@ void collectBeside(const char *name, bool countsAreSteady) {
 
 // A thread that waits in a script keeps the globals of a discarded module only if it could be inside.
 void discardBeside(const char *entrance, bool isInside) {
-    asIScriptModule *level = build("level", "class Map { int size = 7; Map() { count(1); } ~Map() { count(-1); } } Map map;"
+    asIScriptModule *level = build("level", "class Map : Item { Map() { count(1); } ~Map() { count(-1); } } Map map;"
                                             "void stay() { Map@ same = map; wait(); expect(map is same); }"
                                             "class Last { ~Last() { stay(); } } void leave() { Last(); }");
     hasArrived = {}, mayLeave = {};
     std::future<void> arrival = hasArrived.get_future();
-    asIScriptFunction *function = (isInside ? level : module)->GetFunctionByName(entrance);
+    *static_cast<asIScriptFunction **>(module->GetAddressOfGlobalVar(module->GetGlobalVarIndexByName("visit"))) =
+        level->GetFunctionByName("stay");
+    level->GetFunctionByName("stay")->AddRef();
+    asIScriptFunction *function = level->GetFunctionByName(entrance);
+    if (!function) function = module->GetFunctionByName(entrance);
     std::thread other([=] { call(function); });
     arrival.wait();
     collect();
     const int before = alive;
+    if (!isInside) CHECK(level->ResetGlobalVars() >= 0 && alive == before);
     level->Discard();
     CHECK(alive == before - !isInside);
     mayLeave.set_value();
     other.join();
     for (int step = 0; step < 100; step++) engine->GarbageCollect(asGC_ONE_STEP);
     CHECK(alive == before - 1);
+    call("forgetVisit");
 }
 
 void onThreads(int count, const char *name, int times, void (*meanwhile)()) {
@@ -291,6 +300,7 @@ int main(int argc, char **argv) {
     collectBeside("workInHost", false);
     discardBeside("waitAlone", false);
     discardBeside("stay", true);
+    discardBeside("waitAbroad", true);
     discardBeside("leave", true);
     onThreads(4, "churn", 4 * (argc > 1 ? std::atoi(argv[1]) : 1), rebuild);
     engine->SetMemoryLimit(engine->GetMemoryUsed() + (2 << 20));

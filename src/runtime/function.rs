@@ -48,6 +48,8 @@ pub struct Binding {
     pub guarded: Option<(Thunk, Twin<Heap>)>,
     /// Takes its place in a call whose result nothing reads.
     pub if_result_unread: Option<Box<Binding>>,
+    /// The same where the object is one of the host's properties.
+    pub if_on_property: Option<Box<Binding>>,
 }
 
 impl Binding {
@@ -65,6 +67,7 @@ impl Binding {
             is_built_in: false,
             guarded: None,
             if_result_unread: None,
+            if_on_property: None,
         }
     }
 
@@ -197,6 +200,8 @@ pub struct Function {
     pub is_routine: bool,
     /// Byte `n` is the size of parameter `n`, if that is a primitive in the `n`th argument slot.
     pub argument_sizes: u64,
+    /// Its unit's bit in a [`UnitMask`], if it has one.
+    pub unit_bit: UnitMask,
     /// A method's index in the virtual table.
     pub table_slot: u32,
     /// The parameters stand for the arguments one to one: none is hidden or variadic.

@@ -4,7 +4,7 @@ use std::cell::UnsafeCell;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 
-use super::{ClassRef, Holding, Program, Runtime, Stored};
+use super::{ClassRef, Holding, Runtime, Stored};
 use crate::types::{GlobalId, UnitId};
 
 #[derive(Default)]
@@ -68,7 +68,7 @@ impl GlobalCell {
 impl Runtime {
     /// Empties these script globals, in this order, for their initialisers to run again. Code that is
     /// under way may hold the address of a global object without a reference, so such an object is
-    /// set aside until a later sweep.
+    /// set aside until no code is.
     pub fn empty_globals(&self, ids: &[GlobalId]) {
         self.release_displaced_objects();
         let is_idle = self.idle_units();
@@ -83,7 +83,12 @@ impl Runtime {
                 program.displaced.push(Displaced { unit, class: global.stored.class, object });
             }
         }
+        let has_displaced = !program.displaced.is_empty();
         drop(program);
+        if has_displaced {
+            self.note_waiting_globals();
+            self.retry_waiting_globals(true);
+        }
         self.release_some_globals(ids, |_, _| true);
         let program = self.lock();
         let globals = ids.iter().filter_map(|id| program.existing_global(*id));
@@ -135,11 +140,6 @@ impl Runtime {
         });
     }
 
-    fn idle_units(&self) -> impl Fn(UnitId) -> bool + use<> {
-        let running = self.units_in_use_by(|_| true);
-        move |unit| running.as_ref().is_some_and(|units| !units.contains(&unit))
-    }
-
     fn release_some_globals(
         &self,
         ids: &[GlobalId],
@@ -179,8 +179,7 @@ impl Runtime {
                 if !self.release_displaced_objects_of(unit) {
                     return;
                 }
-            } else if !self.heap.is_shared() || !program.any_user_of(unit, Program::is_unit_in_use)
-            {
+            } else if !self.heap.is_shared() || !program.can_be_entered(unit) {
                 // A value cannot be set aside, so no other thread must have any way in.
                 drop(program);
                 // SAFETY: the address is that of a script's global of this type.
@@ -191,7 +190,7 @@ impl Runtime {
     }
 
     /// False if they must stay.
-    fn release_displaced_objects_of(&self, unit: UnitId) -> bool {
+    pub(super) fn release_displaced_objects_of(&self, unit: UnitId) -> bool {
         let is_deserted = self.is_deserted(unit);
         self.release_displaced(|old| is_deserted && old == unit);
         is_deserted

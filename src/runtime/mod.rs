@@ -16,6 +16,7 @@ mod destruction;
 mod function;
 mod globals;
 mod heap;
+mod ledger;
 mod list;
 mod object;
 mod occupancy;
@@ -41,9 +42,10 @@ pub use destruction::*;
 pub use function::*;
 pub use globals::*;
 pub use heap::*;
+pub use ledger::Ledger;
 pub use list::*;
 pub use object::*;
-pub use occupancy::{ContextList, Sight};
+pub use occupancy::{ContextList, UnitMask, Whereabouts};
 pub use program::*;
 pub use side_data::*;
 pub use stored::*;
@@ -254,6 +256,7 @@ pub struct Runtime {
     pub engine: AtomicPtr<c_void>,
     /// Every context, and how to ask one whether it is in the middle of a unit's code.
     pub contexts: SpinLock<ContextList>,
+    pub host_strings: Ledger,
     side_data: SideTable,
     sweeper: sweep::Sweeper,
     function_class: OnceLock<Box<Class>>,
@@ -291,6 +294,7 @@ impl Runtime {
             services,
             engine: AtomicPtr::default(),
             contexts: SpinLock::default(),
+            host_strings: Ledger::default(),
             side_data: SideTable::default(),
             sweeper: Default::default(),
             function_class: OnceLock::new(),

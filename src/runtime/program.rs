@@ -355,6 +355,7 @@ impl Program {
                 && decl.kind != FuncKind::Host
                 && slot as usize <= ROUTINE_SLOTS,
             argument_sizes,
+            unit_bit: decl.origin.unit.map_or(0, super::occupancy::bit_of),
             table_slot: decl.slot,
             has_plain_params: !decl.takes_type_info && !signature.variadic,
             keeps_bytes: if passes_objects { kept.next_multiple_of(16) } else { 0 },
@@ -377,6 +378,10 @@ impl Program {
             }
             binding.function = function.as_ptr();
             binding.if_result_unread.iter_mut().for_each(|it| it.function = function.as_ptr());
+            let is_of_value = fresh.owner.is_some_and(|owner| owner.lifetime == Lifetime::Value);
+            if binding.is_built_in && is_of_value && fresh.has_this && !fresh.decl.is_const() {
+                binding.allow_for_properties();
+            }
         }
         function
     }

@@ -18,7 +18,7 @@ pub(super) struct Sweeper {
     is_busy: AtomicBool,
     /// A sweep was turned away.
     is_wanted: AtomicBool,
-    /// An abandoned unit still has global objects.
+    /// An abandoned unit still has global objects, or a reset has set some aside.
     has_waiting_globals: AtomicBool,
     /// Since the last sweep.
     passes: AtomicUsize,
@@ -38,6 +38,10 @@ impl Program {
         if !self.abandoned.contains(&unit) {
             self.abandoned.push(unit);
         }
+    }
+
+    pub fn is_abandoned(&self, unit: UnitId) -> bool {
+        self.abandoned.contains(&unit)
     }
 
     /// Whether the host, a context or an object still refers to something in the unit.
@@ -174,6 +178,10 @@ impl Runtime {
         while sweeper.work(sweep).is_some() && sweeper.is_wanted.load(SeqCst) {}
     }
 
+    pub(super) fn note_waiting_globals(&self) {
+        self.sweeper.has_waiting_globals.store(true, Relaxed);
+    }
+
     pub(super) fn has_waiting_globals(&self) -> bool {
         self.sweeper.has_waiting_globals.load(Relaxed)
     }
@@ -196,8 +204,11 @@ impl Runtime {
         };
         let units = waiting(&self.lock());
         units.into_iter().for_each(|unit| self.release_deserted_globals(unit));
+        let reset: FxHashSet<UnitId> = self.lock().displaced.iter().map(|old| old.unit).collect();
+        reset.into_iter().for_each(|unit| _ = self.release_displaced_objects_of(unit));
         let program = self.lock();
-        self.sweeper.has_waiting_globals.store(!waiting(&program).is_empty(), Relaxed);
+        let has_more = !program.displaced.is_empty() || !waiting(&program).is_empty();
+        self.sweeper.has_waiting_globals.store(has_more, Relaxed);
     }
 
     fn sweep_once(&self) -> bool {

@@ -71,7 +71,7 @@ pub struct Library {
     pub engine: &'static Engine,
     heap: &'static Heap,
     strings: OnceLock<text::StringType>,
-    host_strings: text::Ledger,
+    host_strings: &'static crate::runtime::Ledger,
     /// `array<string>`
     string_array: OnceLock<ClassRef>,
     pub dictionary: OnceLock<ClassRef>,
@@ -91,7 +91,7 @@ impl Library {
                 engine,
                 heap: &engine.runtime.heap,
                 strings: OnceLock::new(),
-                host_strings: text::Ledger::default(),
+                host_strings: &engine.runtime.host_strings,
                 string_array: OnceLock::new(),
                 dictionary: OnceLock::new(),
                 any: OnceLock::new(),

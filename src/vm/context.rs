@@ -3,8 +3,8 @@
 use std::cell::{Cell, RefCell};
 use std::mem::offset_of;
 use std::ptr::{self, null_mut};
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU8, AtomicU32};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize};
 
 use super::budget::Meter;
 use super::code::{Phase, Variant};
@@ -152,6 +152,8 @@ pub struct Context {
     pub(super) is_routine: Cell<bool>,
     pub(super) run: Activation,
     pub(super) stack_end: Cell<usize>,
+    /// A [`UnitMask`]. See `note_entry`.
+    pub(super) entered_units: AtomicUsize,
     /// That of the thread that executes it, or did last.
     pub(super) arena: Cell<*const Arena>,
     /// Its next poll makes up for the collection that an earlier execution could not end with.
@@ -171,8 +173,8 @@ pub struct Context {
     pub(super) pinned: RefCell<Vec<*mut Callable>>,
     /// It is suspended, and other threads may read its stack while they hold this.
     pub(super) is_parked: SpinLock<bool>,
-    /// How many of its calls the engine has made. It holds no reference to their functions.
-    pub(super) library_calls: AtomicU32,
+    /// Whether it has pushed states, for other threads.
+    pub(super) is_nested: AtomicBool,
     /// The call stack as the host counts it, while it stands still.
     pub(super) levels: RefCell<Vec<Level>>,
     /// What the address of a handle that is not live points at.
@@ -220,7 +222,8 @@ impl Context {
             meter: Meter::default(),
             pinned: RefCell::default(),
             is_parked: SpinLock::default(),
-            library_calls: AtomicU32::new(0),
+            is_nested: AtomicBool::new(false),
+            entered_units: AtomicUsize::new(0),
             levels: RefCell::default(),
             null_handle: Cell::new(0),
             restored_call: Cell::new(None),
@@ -233,7 +236,7 @@ impl Context {
         runtime.heap.overdraw(size_of::<Context>());
         let mut contexts = runtime.contexts.lock();
         contexts.addresses.insert(context as usize);
-        contexts.list_units = Some(super::inspect::list_units);
+        contexts.locate = Some(super::inspect::locate);
         context
     }
 
@@ -318,6 +321,27 @@ impl Context {
     pub(super) fn set_interrupted(&self, is_interrupted: bool) {
         let clock = self.attention.load(Relaxed) & attention::CLOCK;
         self.attention.store(clock | u8::from(is_interrupted), Relaxed);
+    }
+
+    #[inline(always)]
+    pub(super) fn has_entered(&self, function: &Function) -> bool {
+        function.unit_bit & !self.entered_units.load(Relaxed) == 0
+    }
+
+    /// Tells other threads that it may be in the function's unit, before it reads a global there.
+    #[inline(always)]
+    pub(super) fn note_entry(&self, function: &Function) {
+        if !self.has_entered(function) {
+            self.entered_units.fetch_or(function.unit_bit, SeqCst);
+        }
+    }
+
+    /// As `note_entry`, where no call is under way.
+    #[inline(always)]
+    pub(super) fn note_first_entry(&self, function: &Function) {
+        if self.entered_units.load(Relaxed) != function.unit_bit {
+            self.entered_units.store(function.unit_bit, SeqCst);
+        }
     }
 
     #[inline(always)]
@@ -579,6 +603,7 @@ impl Context {
             let depth = (!fp.is_null()).then(|| unsafe { super::stack::FrameHeader::of(fp).depth });
             fresh.depth_below.set(depth.unwrap_or(self.run.depth_below.get()));
         }
+        self.is_nested.store(true, Release);
         self.outer.borrow_mut().push(self.run.replace(fresh));
     }
 
@@ -588,6 +613,7 @@ impl Context {
         if let Some(outer) = self.outer.borrow_mut().pop() {
             self.run.replace(outer);
         }
+        self.is_nested.store(self.nesting() > 0, Release);
         self.forget_levels();
     }
 }

@@ -111,6 +111,9 @@ impl Context {
                     return self.start_host(function);
                 }
                 Ok(function) => {
+                    if self.nesting() == 0 {
+                        self.note_first_entry(function);
+                    }
                     FrameHeader::of(slots.cast()).write_call(function, FINISH.address(), base);
                     self.enter(slots.cast(), function)
                 }
@@ -165,15 +168,41 @@ impl Context {
         let bound = bound.ok_or(Trap::Fault(Fault::UnboundFunction))?;
         let mut pinned = self.pinned.borrow_mut();
         if !pinned.contains(&bound.as_ptr()) {
+            self.unpin_finished_imports(&mut pinned);
             bound.header.refs.increment();
             pinned.push(bound.as_ptr());
         }
         Ok(bound)
     }
 
+    /// Lets go of the functions of discarded modules that no frame runs, so that a long execution
+    /// does not keep every version of a module that is reloaded.
+    fn unpin_finished_imports(&self, pinned: &mut Vec<*mut Callable>) {
+        let outer = self.outer.borrow();
+        let is_finished = |pin: &mut *mut Callable| {
+            // SAFETY: the context holds a reference to it.
+            let function = unsafe { (**pin).target };
+            let mut frames = outer.iter().chain([&self.run]).flat_map(|it| it.frames());
+            function.as_ptr() == pin.cast()
+                && function
+                    .decl
+                    .origin
+                    .unit
+                    .is_some_and(|it| self.runtime().lock().is_abandoned(it))
+                && function.dispatch == Dispatch::Script
+                && !function.decl.signature.returns_ref
+                && frames.all(|frame| frame.function.twin() != function)
+        };
+        for pin in pinned.extract_if(.., is_finished) {
+            // SAFETY: that was the context's reference, and the program holds another.
+            unsafe { (*pin).header.refs.decrement() };
+        }
+    }
+
     /// Moves to the start of a script function, whose frame has its header and arguments.
     #[inline(always)]
     unsafe fn enter(&self, frame: *mut u8, function: &Function) -> Result<(), &'static str> {
+        self.note_entry(function);
         let variant = self.variant();
         let lowered = &function.lowered[variant as usize];
         if !lowered.exists() {

@@ -12,8 +12,8 @@ use super::stack::Frame;
 use super::{Context, Misuse, State, active_context};
 use crate::diagnostics::Position;
 use crate::ir::{InlinedThis, Local, Site, SiteId};
-use crate::runtime::{ClassRef, Dispatch, FunctionRef, Sight, THIS_SLOT, is_single_threaded};
-use crate::types::{Name, RefMode, Type, UnitId};
+use crate::runtime::{ClassRef, Dispatch, FunctionRef, THIS_SLOT, Whereabouts, is_single_threaded};
+use crate::types::{Name, RefMode, Type};
 
 /// A place in a script. Row 0 and no section stand for code that has none.
 #[derive(Clone, Debug, Default)]
@@ -310,22 +310,28 @@ impl Frame<'_> {
     }
 }
 
-/// Adds the units whose code the context is in the middle of, unless another thread is using it.
-///
 /// # Safety
 /// `address` is that of a context.
-pub(super) unsafe fn list_units(address: usize, units: &mut Vec<UnitId>) -> Sight {
+pub(super) unsafe fn locate(address: usize, found: &mut Whereabouts) {
     // SAFETY: the caller's promise.
     let context = unsafe { &*(address as *const Context) };
     let is_ours =
         is_single_threaded() || active_context().is_some_and(|ours| ptr::eq(ours, context));
-    let is_parked = context.is_parked.lock();
-    match context.state() {
-        _ if !is_ours && context.library_calls.load(Acquire) > 0 => return Sight::Lost,
+    let (is_parked, state) = (context.is_parked.lock(), context.state());
+    let entered = context.entered_units.load(Acquire);
+    // It is still active while it collects at the end of its call.
+    if state == State::Finished
+        || is_ours && state == State::Active && context.run.fp.get().is_null()
+    {
+        found.left |= entered;
+    }
+    match state {
         State::Suspended if is_ours || *is_parked => {}
-        State::Active | State::Suspended if !is_ours => return Sight::FromHost,
-        _ if !is_ours || !context.is_busy() && context.nesting() == 0 => return Sight::Clear,
-        _ => {}
+        _ if is_ours && (context.is_busy() || context.nesting() > 0) => {}
+        State::Active | State::Suspended => return found.possible |= entered,
+        // These may be the states of a nested call.
+        _ if !is_ours && context.is_nested.load(Acquire) => return found.possible |= entered,
+        _ => return,
     }
     let outer = context.outer.borrow();
     let running = outer.iter().chain([&context.run]).flat_map(Activation::frames);
@@ -333,12 +339,12 @@ pub(super) unsafe fn list_units(address: usize, units: &mut Vec<UnitId>) -> Sigh
     let pinned = context.pinned.borrow();
     // SAFETY: the context holds references to these.
     let imported = pinned.iter().map(|callable| unsafe { (**callable).target.get() });
+    let imported = imported.filter(|function| function.decl.signature.returns_ref);
     for unit in
         running.map(|frame| frame.function).chain(imported).filter_map(|f| f.decl.origin.unit)
     {
-        if !units.contains(&unit) {
-            units.push(unit);
+        if !found.units.contains(&unit) {
+            found.units.push(unit);
         }
     }
-    Sight::Clear
 }

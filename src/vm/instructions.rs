@@ -358,7 +358,9 @@ instructions! {
         let lowered = &(*function).lowered[VARIANT];
         let (caller, return_to) = (m.fp, m.end());
         FrameHeader::of(frame).write_call(function, return_to, caller);
-        if frame as usize + lowered.frame_bytes.load(Ordering::Acquire) > m.context.stack_end.get() {
+        if frame as usize + lowered.frame_bytes.load(Ordering::Acquire) > m.context.stack_end.get()
+            || !C::IS_KNOWN && !m.context.has_entered(&*function)
+        {
             return call_slowly(m.pc, m.fp, m.context, m.fuel, frame);
         }
         (m.fp, m.fuel, m.held) = (frame, m.fuel - 1, Accumulators::EMPTY);
@@ -488,6 +490,8 @@ unsafe fn pass_arguments<const SLOTS: usize, const FIXED: usize>(m: &mut Machine
 
 /// A kind of operand that names what a call runs.
 pub trait Callee {
+    /// It is in the caller's unit, or in one that it depends on.
+    const IS_KNOWN: bool = false;
     type Found;
 
     /// # Safety
@@ -508,6 +512,7 @@ pub struct Interface;
 pub struct Handle;
 
 impl Callee for Direct {
+    const IS_KNOWN: bool = true;
     type Found = *const runtime::Function;
 
     #[inline(always)]

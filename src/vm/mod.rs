@@ -38,8 +38,7 @@ pub fn abort_users_of(runtime: &Runtime, unit: UnitId) {
     for address in contexts {
         let units = runtime.units_in_use_by(|other| other == address);
         let contexts = runtime.contexts.lock();
-        if units.is_none_or(|units| units.contains(&unit)) && contexts.addresses.contains(&address)
-        {
+        if units.contains(&unit) && contexts.addresses.contains(&address) {
             // SAFETY: a context leaves the list before it is freed.
             unsafe { &*(address as *const Context) }.abort();
         }

@@ -4,7 +4,7 @@
 //! call stack. When no context of the engine is active, one is borrowed.
 
 use std::ptr::{self, null_mut};
-use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::fence;
 
 use super::active::{Active, one_level_deeper};
@@ -118,28 +118,16 @@ unsafe fn call_script(callable: &Callable, inputs: Inputs) -> Result<u64, Failur
     }
 }
 
-/// While it lives, other threads know that the context may be in any unit.
-struct LibraryCall<'a>(&'a Context);
-
-impl<'a> LibraryCall<'a> {
+impl Context {
+    /// Another thread may be about to release the globals that a destructor reads first of all.
     #[inline(always)]
-    fn on(context: &'a Context) -> LibraryCall<'a> {
-        context.library_calls.store(context.library_calls.load(Relaxed) + 1, Relaxed);
-        if context.runtime().heap.is_shared() {
+    fn announce_call(&self) {
+        self.set_state(State::Active);
+        if self.runtime().heap.is_shared() {
             fence(SeqCst);
         }
-        LibraryCall(context)
     }
-}
 
-impl Drop for LibraryCall<'_> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.0.library_calls.store(self.0.library_calls.load(Relaxed) - 1, Release);
-    }
-}
-
-impl Context {
     #[inline(always)]
     fn leave_library<R>(&self, call_host: impl FnOnce() -> R) -> R {
         let before = self.run.has_left_library.replace(true);
@@ -166,8 +154,8 @@ impl Context {
             if fits && self.is_routine.get() {
                 inputs.write(declared, self.run.arguments.get());
                 if let Some(function) = self.routine_target(callable, thread) {
-                    let (_active, _call) =
-                        (Active::enter_first(self, thread), LibraryCall::on(self));
+                    let _active = Active::enter_first(self, thread);
+                    self.announce_call();
                     self.run.callable.set(callable.as_ptr());
                     self.run.is_internal.set(true);
                     return match self.run_routine(function) {
@@ -232,7 +220,7 @@ impl Context {
             self.begin_afresh();
             callable.header.add_ref();
             let state = {
-                let (active, _call) = (Active::enter(self), LibraryCall::on(self));
+                let active = Active::enter(self);
                 self.run_here(callable, inputs, &active)
             };
             self.settle_budget();
@@ -273,7 +261,6 @@ impl Context {
     #[inline(always)]
     unsafe fn call_here(&self, callable: &Callable, inputs: Inputs) -> Result<u64, Failure> {
         let (function, active) = (callable.target.get(), Active::enter(self));
-        let _call = LibraryCall::on(self);
         // SAFETY: the inputs fit the function.
         unsafe {
             let state = self.run_here(callable, inputs, &active);
@@ -289,7 +276,7 @@ impl Context {
         let function = callable.target.get();
         self.run.callable.set(callable.as_ptr());
         self.run.owns_arguments.set(true);
-        self.set_state(State::Active);
+        self.announce_call();
         match self.lay_out_call(function, 0) {
             // SAFETY: the inputs fit the function.
             Ok(()) => unsafe {

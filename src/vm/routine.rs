@@ -132,6 +132,7 @@ impl Context {
         let frame = self.run.arguments.get().cast();
         let entry = function.lowered[Variant::Fast as usize].entry.load(Relaxed);
         self.set_state(State::Active);
+        self.note_first_entry(function);
         self.run.phase.set(Phase::During);
         self.renew_slice();
         // SAFETY: the frame has its arguments, and room for the code.

@@ -159,6 +159,7 @@ impl Context {
         }
         function.callable.header.refs.increment();
         self.pinned.borrow_mut().push(function.callable.as_ptr());
+        self.note_entry(&function);
         Ok(())
     }
 

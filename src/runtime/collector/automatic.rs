@@ -43,7 +43,7 @@ impl Runtime {
         if !self.settings.auto_collect.load(Relaxed) {
             return Ok(());
         }
-        self.retry_waiting_globals(false);
+        self.retry_waiting_globals_briefly(&turn);
         if self.stress.collect_always {
             if let Some(mut runner) = Runner::take(self, &turn, false) {
                 runner.collect_fully(MOST_ROUNDS);
@@ -52,10 +52,17 @@ impl Runtime {
         }
         let growth = arena.balance_of_cells().wrapping_sub(worker.cells_before.get());
         let cells = Activity { turnover, growth: growth.max(0) as usize, is_mid_execution };
+        let before = arena.balance();
         self.collect_young(&turn, cells.growth);
+        let by_destructors = arena.balance().wrapping_sub(before).max(0) as usize;
+        if by_destructors > 0 {
+            self.collector.shelf.lock().pace.note_own_growth(by_destructors);
+        }
         self.release_unused_arrivals(&turn, usize::MAX);
         self.keep_pace(&turn, cells);
-        worker.cells_before.set(arena.balance_of_cells());
+        // The next young round must cover what the destructors made.
+        let unseen = arena.turnover.get();
+        worker.cells_before.set(arena.balance_of_cells().wrapping_sub_unsigned(unseen));
         Ok(())
     }
 
@@ -90,6 +97,7 @@ impl Runtime {
         worker.is_in_young_round.store(true, SeqCst);
         if self.collector.full_requests.load(SeqCst) == 0 {
             let mut round = Round::of_pages(self, &worker.take_nursery(growth));
+            worker.forget_young_growth();
             // That saves a second trial, but it costs where most objects are alive.
             round.records_at_once = worker.expects_garbage() && !is_single_threaded();
             let (objects, mut work) = (round.suspects.count, round.cells);
@@ -105,6 +113,21 @@ impl Runtime {
             }
         }
         worker.is_in_young_round.store(false, SeqCst);
+    }
+
+    /// Collects what a round's destructors have just dropped, so that the next ones have room.
+    pub(super) fn collect_between_destructors(&self, turn: &Turn) {
+        let worker = &turn.0.worker;
+        if !worker.has_much_young_growth() || worker.is_between_destructors.replace(true) {
+            return;
+        }
+        let was_in_young_round = worker.is_in_young_round.swap(true, SeqCst);
+        let mut round = Round::of_pages(self, &worker.take_nursery(usize::MAX / 4));
+        worker.forget_young_growth();
+        let work = round.cells + round.advance(turn, usize::MAX);
+        self.collector.count(work, round.disposal.died, round.disposal.died);
+        worker.is_in_young_round.store(was_in_young_round, SeqCst);
+        worker.is_between_destructors.set(false);
     }
 
     /// Starts an old round if one is due, and pays the debts of growth.

@@ -160,7 +160,7 @@ impl Runtime {
     fn collect_while(&self, work: usize, goes_on: impl Fn() -> bool) -> Progress {
         let _budget = self.share_budget();
         let Some(turn) = Turn::take(self.heap.arena()) else { return Progress::Unfinished };
-        self.retry_waiting_globals(false);
+        self.retry_waiting_globals_briefly(&turn);
         let Some(mut runner) = Runner::take(self, &turn, false) else {
             return Progress::Unfinished;
         };
@@ -178,6 +178,13 @@ impl Runtime {
                 return Progress::Unfinished;
             }
         }
+    }
+
+    /// What does not die within a step joins the backlog.
+    fn retry_waiting_globals_briefly(&self, turn: &Turn) {
+        let outer = turn.0.worker.ration.replace(Some(STEP_WORK / cost::DESTROY as usize));
+        self.retry_waiting_globals(false);
+        turn.0.worker.ration.set(outer);
     }
 
     /// One of the host's counts several times, since it takes calls to examine.

@@ -19,6 +19,8 @@ const LEAST_TURNOVER: usize = 4 << 20;
 const PROMPTLY_PAID_BYTES: usize = 16 * 1024;
 /// What one safe point pays of old debts.
 const STEP_WORK: isize = 4 * 1024;
+/// What the end of an execution pays of them, if the round has fallen far behind.
+const CATCH_UP_WORK: isize = 128 * 1024;
 
 /// What the pace depends on. The weight is the heap's, with the host's objects.
 #[derive(Clone, Copy)]
@@ -132,6 +134,12 @@ impl Pace {
         self.paid_weight = self.paid_weight.saturating_sub(freed);
     }
 
+    /// What destructors have allocated is not owed at once, or each step would ask for a longer one.
+    pub fn note_own_growth(&mut self, bytes: usize) {
+        self.paid_weight = self.paid_weight.saturating_add(bytes);
+        self.debt = self.debt.saturating_add((bytes as f64 * self.course.growth_rate) as isize);
+    }
+
     pub fn end_round(&mut self, load: Load) {
         let Course { start_weight, freed, work, .. } = self.course;
         self.work_per_weight = work as f64 / start_weight.max(1) as f64;
@@ -186,6 +194,10 @@ impl Pace {
             cells.growth + PROMPTLY_PAID_BYTES
         };
         let (owed, owed_now) = (price(growth), price(growth.min(prompt)));
+        // A round may also start far behind, if the destructors of the last have made much garbage.
+        let has_doubled = has_outgrown(self.live.saturating_add(self.live / 2), load);
+        let has_lasted = !cells.is_mid_execution && (has_doubled || self.is_far_behind(load));
+        let owed_now = if has_lasted { owed_now.max(CATCH_UP_WORK) } else { owed_now };
         self.overdue = self.overdue.saturating_add(owed_now).min(self.debt).max(0);
         let slowly_owed =
             (cells.turnover as f64 * self.course.turnover_rate.max(least_rate / 4.0)) as isize;

@@ -169,6 +169,7 @@ impl Round {
         while done < work && !self.is_done() {
             let slice = (work - done).min(WORK_PER_SLICE as usize) as isize;
             self.budget = slice;
+            let was_destructing = self.pass == Pass::Destruct;
             match self.pass {
                 Pass::GatherPages(from) => self.gather_pages(from),
                 Pass::GatherHeld(from) => self.gather_held(from),
@@ -181,6 +182,9 @@ impl Round {
                 _ => self.dispose(turn, work < usize::MAX),
             }
             self.release_revived();
+            if was_destructing && self.runtime.heap.has_limit() {
+                self.runtime.collect_between_destructors(turn);
+            }
             done += (slice - self.budget).max(1) as usize;
             turn.note_progress();
         }

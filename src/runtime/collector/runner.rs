@@ -64,13 +64,14 @@ impl<'a> Runner<'a> {
         if let Some(round) = self.round.as_mut().filter(|_| done < work) {
             done += round.advance(self.turn, if work == usize::MAX { work } else { work - done });
         }
-        let freed = before.wrapping_sub(weight_of_own()).max(0) as usize;
+        let change = weight_of_own().wrapping_sub(before);
         let ended = self.round.take_if(|round| round.is_done());
         let (died, alone) =
             ended.as_ref().map_or((0, 0), |it| (it.disposal.died, it.disposal.alone));
         collector.count(done, died, died.saturating_sub(alone));
         let (load, pace) = (runtime.load(), &mut collector.shelf.lock().pace);
-        pace.note_step(done, freed);
+        pace.note_step(done, change.min(0).unsigned_abs());
+        pace.note_own_growth(change.max(0) as usize);
         let ended = ended.filter(|round| round.purpose == Purpose::Old);
         ended.inspect(|_| pace.end_round(load)).map(|it| it.disposal.died + it.disposal.destructed)
     }

@@ -34,6 +34,7 @@ pub struct Worker {
     pub(super) is_overdrawn: Cell<bool>,
     /// How many more objects the release under way may destroy. The others join the backlog.
     pub(in crate::runtime) ration: Cell<Option<usize>>,
+    pub(super) is_between_destructors: Cell<bool>,
     unseen_growth: Cell<usize>,
     young_growth: Cell<usize>,
     /// Its arena's balance of cells after the last safe point.
@@ -197,6 +198,10 @@ impl Worker {
         pages > 0 && self.young_growth.get() >= interval
     }
 
+    pub(super) fn has_much_young_growth(&self) -> bool {
+        self.young_growth.get() >= NURSERY_PAGES * PAGE_BYTES / 4
+    }
+
     /// Its newest pages. One may come twice.
     pub(super) fn take_nursery(&self, growth: usize) -> Vec<usize> {
         let count = self.young_pages(growth);
@@ -211,8 +216,11 @@ impl Worker {
         self.doublings.get() == 0
     }
 
-    pub(super) fn note_young_round(&self, was_worthwhile: bool) {
+    pub(super) fn forget_young_growth(&self) {
         self.young_growth.set(0);
+    }
+
+    pub(super) fn note_young_round(&self, was_worthwhile: bool) {
         let doublings = if was_worthwhile { 0 } else { self.doublings.get() + 1 };
         self.doublings.set(doublings.min(MOST_DOUBLINGS));
     }

@@ -14,6 +14,7 @@ use super::{Heap, LISTS, PAGE_BYTES, Pool};
 use crate::runtime::{SpinLock, Twin, Worker};
 
 const RUNS_PER_LOCK: usize = 64;
+const SHRINKING_GRANT_BYTES: usize = 2 * 1024;
 /// What an arena with too many free cells gives back at a time, beyond the excess.
 const RETURNED_BYTES: usize = 2 * PAGE_BYTES;
 
@@ -57,6 +58,8 @@ pub struct Arena {
     unpooled: Cell<isize>,
     /// The bytes of cells that it has got from the store, less those that it has given back.
     borrowed: Cell<isize>,
+    /// It has had too many free cells, and has needed none since.
+    is_shrinking: Cell<bool>,
     /// The list that gives cells back next.
     next_list: Cell<usize>,
     heap: Twin<Heap>,
@@ -79,6 +82,7 @@ impl Arena {
             drawn: 0.into(),
             unpooled: 0.into(),
             borrowed: 0.into(),
+            is_shrinking: false.into(),
             next_list: 0.into(),
             // SAFETY: the heap owns its arenas.
             heap: unsafe { Twin::new(heap) },
@@ -148,6 +152,7 @@ impl Arena {
 
     fn refill(&self, pool: Pool) -> bool {
         // Cells of one size pile up if they are freed while others are taken.
+        self.is_shrinking.set(false);
         self.return_excess_cells();
         let again = || {
             self.return_cells(usize::MAX);
@@ -257,10 +262,15 @@ impl Arena {
 
     #[inline(never)]
     fn settle(&self) {
-        let grant = self.heap.grant();
+        // A few free cells on each page would keep all the pages, so a thread that frees much keeps none.
+        self.is_shrinking.set(self.is_shrinking.get() || self.excess_cell_bytes() > 0);
+        let most = if self.is_shrinking.get() { SHRINKING_GRANT_BYTES } else { usize::MAX };
+        let grant = self.heap.grant().min(most);
         self.most_credit.set(2 * grant as isize);
         self.return_credit(grant);
-        self.return_excess_cells();
+        if self.is_shrinking.get() {
+            self.return_cells(usize::MAX);
+        }
     }
 
     pub(super) fn return_credit(&self, kept: usize) {
@@ -271,9 +281,13 @@ impl Arena {
         self.worker.note_shrinking(returned);
     }
 
-    fn return_excess_cells(&self) {
+    fn excess_cell_bytes(&self) -> isize {
         let spare = self.borrowed.get().wrapping_sub(self.balance_of_cells());
-        let excess = spare.saturating_sub_unsigned(self.heap.most_spare_cell_bytes());
+        spare.saturating_sub_unsigned(self.heap.most_spare_cell_bytes())
+    }
+
+    fn return_excess_cells(&self) {
+        let excess = self.excess_cell_bytes();
         if excess > 0 {
             self.return_cells(excess as usize + RETURNED_BYTES);
         }

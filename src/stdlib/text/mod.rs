@@ -2,7 +2,6 @@
 
 mod builtin;
 mod format;
-mod ledger;
 #[expect(clippy::let_underscore_must_use, reason = "writing to `Digits` cannot fail")]
 mod number;
 mod regex;
@@ -12,7 +11,6 @@ use std::ffi::{c_char, c_int, c_void};
 use std::mem::MaybeUninit;
 
 pub use builtin::{Bytes, Text};
-pub(super) use ledger::Ledger;
 use number::ToText;
 pub use string::{Blank, HostString, Returned, Str, StringType};
 

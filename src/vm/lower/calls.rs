@@ -90,7 +90,8 @@ impl Lowerer<'_> {
                 pick!(op::Handle)
             }
             _ if function.dispatch == Dispatch::Native => {
-                return self.call_host(function, &slots, &fixed, call.dst);
+                let is_on_property = call.this.is_some_and(|this| self.is_property_of_host(this));
+                return self.call_host(function, is_on_property, &slots, &fixed, call.dst);
             }
             Callee::Direct(_) => {
                 callee.push(Arg::pointer(function.as_ptr()));
@@ -107,6 +108,16 @@ impl Lowerer<'_> {
         Some(())
     }
 
+    fn is_property_of_host(&self, object: Operand) -> bool {
+        let Operand::Local(local) = object else { return false };
+        let usage = &self.folding.usage[local.index()];
+        let maker = usage.written_at.filter(|_| usage.is_fixed()).map(|at| self.op(at as usize));
+        let Some(&Op::AddressOf { place: Place::Field { owner, index, .. }, .. }) = maker else {
+            return false;
+        };
+        self.program.registry[owner].fields.get(index as usize).is_some_and(|it| it.host.is_some())
+    }
+
     fn own_slot(&self, operand: Operand) -> Option<u32> {
         let Operand::Local(local) = operand else { return None };
         Some(self.slot(local))
@@ -115,6 +126,7 @@ impl Lowerer<'_> {
     pub(super) fn call_host(
         &mut self,
         function: FunctionRef,
+        is_on_property: bool,
         slots: &[Passed],
         fixed: &[Passed],
         dst: Option<Local>,
@@ -123,6 +135,8 @@ impl Lowerer<'_> {
         let form = by_count!(slots.len() => SLOTS in [0, 1, 2, 3, 4]
             by_count!(fixed.len() => FIXED in [0, 1, 2, 3] form!(CallHost<SLOTS, FIXED>)))?;
         let binding = function.binding.as_ref()?;
+        let binding =
+            binding.if_on_property.as_deref().filter(|_| is_on_property).unwrap_or(binding);
         let usage = dst.map(|dst| &self.folding.usage[dst.index()]);
         let is_unread = usage.is_none_or(|usage| usage.reads == 0 && !usage.is_addressed);
         let discarding = binding.if_result_unread.as_deref().filter(|_| is_unread);

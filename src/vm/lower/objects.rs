@@ -155,7 +155,7 @@ impl Lowerer<'_> {
                 let class = self.program.shaped_class(class.id);
                 if let Some(destructor) = class.known_shape().behaviour(Behaviour::Destruct) {
                     let this = (Arg::FrameAddress(slot), self.callee_frame + 8 * THIS_SLOT as u32);
-                    self.call_host(destructor, &[], &[this], None)?;
+                    self.call_host(destructor, false, &[], &[this], None)?;
                 }
             }
             Content::List => self.assembler.emit(form!(DropList)?, &[Arg::Slot(slot)]),
