@@ -7,7 +7,7 @@
 use crate::diagnostics::Span;
 use crate::ir::{BinaryOp, Constant, ListItem, Local, Relation, UnaryOp};
 use crate::syntax::ast;
-use crate::types::{FuncId, GlobalId, Symbol, Type, TypeId};
+use crate::types::{Effect, FuncId, GlobalId, Registry, Symbol, Type, TypeFlags, TypeId};
 
 pub type Expr<'a> = &'a Node<'a>;
 
@@ -247,5 +247,23 @@ impl<'a> Node<'a> {
 
     pub fn is_never_null(&self) -> bool {
         !self.ty.handle || self.ty.is_non_null() || self.narrowed
+    }
+}
+
+impl Call<'_> {
+    /// A built-in box such as `ref` runs scripts while it is assigned, and those could move or free
+    /// one that lies in a container. So the call goes to an empty stand-in, which then changes places
+    /// with the target. The old value dies with that temporary.
+    pub fn goes_to_stand_in(&self, registry: &Registry, is_read: bool) -> bool {
+        let (function, Some(object)) = (&registry[self.function], self.object) else {
+            return false;
+        };
+        let is_assignment = function.signature.returns_ref
+            && !function.leaf
+            && registry[object.ty.id].flags.contains(TypeFlags::RELOCATABLE);
+        let is_harmless =
+            matches!(object.kind, Kind::Variable { .. } | Kind::Global(_) | Kind::Bound(_))
+                || function.effect == Effect::RunsCodeLast && !is_read;
+        is_assignment && !is_harmless
     }
 }

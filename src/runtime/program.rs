@@ -82,6 +82,7 @@ impl Program {
 
     /// Gives a loaded unit its code.
     pub fn set_archive(&mut self, unit: UnitId, code: Archive) {
+        self.registry[unit].is_unproven = true;
         self.archives.insert(unit, code);
     }
 

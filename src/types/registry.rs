@@ -68,6 +68,9 @@ pub struct Unit {
     pub globals: Vec<GlobalId>,
     /// The units whose declarations it uses, which must outlive it.
     pub dependencies: Vec<UnitId>,
+    /// Its code need not pass the check of borrows: it has unsafe references, or it was loaded, perhaps
+    /// from a file that is older than that check.
+    pub is_unproven: bool,
     /// Later units have greater numbers, which ids do not promise.
     sequence: u64,
 }
@@ -347,7 +350,8 @@ impl Registry {
 
     pub fn add_unit(&mut self) -> UnitId {
         self.units_made += 1;
-        UnitId(self.units.insert(Unit { sequence: self.units_made, ..Unit::default() }))
+        let (sequence, is_unproven) = (self.units_made, self.options.unsafe_references);
+        UnitId(self.units.insert(Unit { sequence, is_unproven, ..Unit::default() }))
     }
 
     pub fn type_ids(&self) -> impl Iterator<Item = TypeId> + '_ {

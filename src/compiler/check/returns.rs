@@ -270,6 +270,7 @@ impl<'a> Checker<'_, 'a> {
             Kind::Conditional { then, otherwise, .. } if expr.lvalue => {
                 weakest([this.root_of(then), this.root_of(otherwise)], this)
             }
+            Kind::Call(call) if call.goes_to_stand_in(this.registry(), true) => Root::Temporary,
             Kind::Call(call) if expr.lvalue => {
                 let handle =
                     if let Dispatch::Handle(handle) = call.dispatch { Some(handle) } else { None };

@@ -6,7 +6,7 @@ use super::{Emitter, Life, Object, Target, Value};
 use crate::compiler::tree::{Argument, Call, Dispatch, Expr, Kind, Pass};
 use crate::ir::storage_of;
 use crate::ir::{self, Callee, ListItem, Op, Operand, Place, Scalar, Storage};
-use crate::types::{Effect, FuncId, FuncKind, Role, Type, TypeFlags, TypeKind};
+use crate::types::{FuncId, FuncKind, Role, Type, TypeKind};
 
 impl Emitter<'_> {
     pub(super) fn call(&mut self, call: &Call, ty: Type, target: Target) -> Value {
@@ -101,21 +101,11 @@ impl Emitter<'_> {
         result
     }
 
-    /// A built-in box such as `ref` runs scripts while it is assigned, and those could move or free
-    /// one that lies in a container. So the call goes to an empty stand-in, which then changes places
-    /// with the target. This gives the stand-in's constructor, and the target.
+    /// The stand-in's constructor, and the target.
     fn needs_stand_in<'e>(&self, call: &Call<'e>, target: Target) -> Option<(FuncId, Expr<'e>)> {
-        let (function, object) = (&self.registry[call.function], call.object?);
-        let is_assignment = function.signature.returns_ref
-            && !function.leaf
-            && self.registry[object.ty.id].flags.contains(TypeFlags::RELOCATABLE);
-        let is_harmless =
-            matches!(object.kind, Kind::Variable { .. } | Kind::Global(_) | Kind::Bound(_))
-                || function.effect == Effect::RunsCodeLast && matches!(target, Target::Nowhere);
-        Some((
-            self.registry.default_maker(object.ty.id).filter(|_| is_assignment && !is_harmless)?,
-            object,
-        ))
+        let is_read = !matches!(target, Target::Nowhere);
+        let object = call.object.filter(|_| call.goes_to_stand_in(self.registry, is_read))?;
+        Some((self.registry.default_maker(object.ty.id)?, object))
     }
 
     fn empty_value(&mut self, maker: FuncId, ty: Type) -> Operand {

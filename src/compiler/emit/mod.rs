@@ -186,6 +186,15 @@ impl Emitter<'_> {
                 self.non_null(object).pointer
             }
         };
+        // The object may be known only by a reference that is about to be released.
+        let address = match address {
+            Operand::Local(owner) if self.code.temporaries[mark..].contains(&Some(owner)) => {
+                let dst = self.code.body.add_local(Storage::POINTER);
+                self.code.push(Op::Copy { dst, src: address });
+                Operand::Local(dst)
+            }
+            address => address,
+        };
         let spare = self.pins_that_no_code_ran_under(start);
         while self.mark() > mark {
             let top = self.mark() - 1;

@@ -77,8 +77,11 @@ pub fn prepared_body(function: &Function, variant: Variant) -> Result<(Body, Own
         body.code.retain(|inst| !matches!(inst.op, Op::Statement));
     }
     let ownership = Ownership::of(&program.registry, &body).or(Err(INVALID))?;
-    // A module that was saved before borrows were checked may fail by itself.
-    let fault = fault.filter(|_| opt::check(&program.registry, function.id, &body).is_ok());
+    if opt::check(&program.registry, function.id, &body).is_err() {
+        let is_excused =
+            function.decl.origin.unit.is_some_and(|it| program.registry[it].is_unproven);
+        return is_excused.then_some((body, ownership)).ok_or(INVALID);
+    }
     drop(program);
     if let Some(fault) = fault {
         let name = &function.decl.name;
