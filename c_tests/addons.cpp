@@ -214,7 +214,9 @@ int main() {
     CHECK(builder.StartNewModule(engine, "test") == 0 && builder.AddSectionFromFile("main.as") == 1 &&
           builder.BuildModule() == 0);
     module = builder.GetModule();
-    CHECK(builder.GetSectionName(1)[0] == '/' &&
+    // A whole path, which on Windows starts with a drive.
+    const std::string included = builder.GetSectionName(1);
+    CHECK((included[0] == '/' || included.substr(1, 2) == ":/") && included.find('\\') == std::string::npos &&
           builder.GetMetadataForType(typeId("Item")) == std::vector<std::string>{"tag"});
 
     testArraysAndGrids();

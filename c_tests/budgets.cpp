@@ -44,6 +44,9 @@ void startWithStdString() {
 class Walk {
 public:
     Walk() {
+        // The list's buffer has as many bytes on every platform.
+        static asUINT pointerSize = sizeof(void *);
+        OK(engine->RegisterGlobalProperty("const uint pointerSize", &pointerSize));
         build("class Thing {} const uint N = 12000;"
               "string text; array<string> list; dictionary table; grid<string> board; any box;"
               "dictionaryValue value; ref anything; weakref<Thing> weak; const_weakref<Thing> constWeak;"
@@ -51,7 +54,7 @@ public:
               "int64 whole; uint count; double real; float single;"
               "bool before(const string &in a, const string &in b) { return a < b; }"
               "void fill() {"
-              "  text = formatInt(0, '0', N); list.resize(N / 16); list[0] = text;"
+              "  text = formatInt(0, '0', N); list.resize(N / 2 / pointerSize); list[0] = text;"
               "  board.resize(30, 30); box.store(text); value = text; table[text] = text;"
               "  for (uint i = table.getSize(); i < 200; i++) table['' + i] = i;"
               "}");

@@ -7,15 +7,15 @@
 /* `head`, `count` times `open`, `middle`, `count` times `close`, and `tail`. */
 static int buildNested(const char *head, const char *open, const char *middle, const char *close,
                        const char *tail, int count) {
-    char *script;
-    size_t length;
-    FILE *text = open_memstream(&script, &length);
-    fputs(head, text);
-    for (int index = 0; index < count; index++) fprintf(text, open, index, index);
-    fputs(middle, text);
-    for (int index = 0; index < count; index++) fputs(close, text);
-    fputs(tail, text);
-    fclose(text);
+    const size_t room = strlen(head) + strlen(middle) + strlen(tail) + 1 +
+                        (size_t)count * (strlen(open) + strlen(close) + sizeof "100000 100000");
+    char *script = malloc(room), *end = script;
+    CHECK(script);
+    end += sprintf(end, "%s", head);
+    for (int index = 0; index < count; index++) end += sprintf(end, open, index, index);
+    end += sprintf(end, "%s", middle);
+    for (int index = 0; index < count; index++) end += sprintf(end, "%s", close);
+    sprintf(end, "%s", tail);
     const int result = buildIn(module, script);
     free(script);
     return result;
@@ -67,7 +67,11 @@ static void testChainsOfDeclarations(int count) {
         {"class C%d { C%d member; }", "class C%d {} C0 made;"},
         {"int f%d(int n = f%d()) { return n; }", "int f%d() { return 0; } int made = f0();"},
         {"int f%d() { return f%d(); }", "int f%d() { return 0; } int made = f0();"},
+        {"funcdef void F%d(F%d@);", "funcdef void F%d(); F0@ made;"},
+#ifndef _WIN32
+        /* Its printf cannot reorder arguments. */
         {"funcdef F%2$d@ F%1$d();", "funcdef void F%d(); F0@ made;"},
+#endif
     };
     for (size_t kind = 0; kind < sizeof links / sizeof *links; kind++) {
         char line[100];
@@ -106,6 +110,8 @@ static void testRecursion(void) {
           "class Many { Many() { array<Many> more(1); } }"
           "class Same { bool opEquals(const Same &in) const { return array<Same>(1) == array<Same>(1); } }");
     RUN("expect(down(10000) == 10000);");
+    /* So many returns in a row, with no poll between, would show a handler that calls the next. */
+    RUN("expect(down(200000) == 200000);");
     raises("down(-1);", "Stack overflow");
     raises("sort();", "Stack overflow");
     raises("Many many;", "Stack overflow");
@@ -123,6 +129,13 @@ static void testGreed(void) {
     raises("string s; s.resize(2000000000);", "Out of memory");
     raises("array<int> a(100000000);", "Out of memory");
     raises("grid<int> g(10000, 10000);", "Out of memory");
+    /* With 32 bits, these sizes are near the end of the address space, or past it. */
+    raises("formatFloat(1, '', 0, 0xFFFFFFFF);", "Out of memory");
+    raises("formatInt(1, '', 0xFFFFFFFF);", "Out of memory");
+    raises("string s; s.resize(0xFFFFFFFF);", "Out of memory");
+    raises("array<uint8> a(0xFFFFFF00);", "Out of memory");
+    raises("array<uint8> a(1000); a.reserve(0xFFFFFF00);", "Out of memory");
+    raises("array<int64> a = {1}; a.resize(0x20000001);", "Too large array size");
     raises("dictionary d; for (int i = 0;; i++) d['' + i] = i;", "Out of memory");
     RUN("string s = 'x'; while (s.length() < 10000) s += s;");
     OK(asEngine_SetMemoryLimit(engine, 0));

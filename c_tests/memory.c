@@ -1,7 +1,11 @@
 /* Failed allocations, and memory over many reloads. */
 #include "check.h"
 
+#ifdef _WIN32
+#include <windows.h>
+#else
 #include <malloc.h>
+#endif
 
 static const char WORKLOAD[] =
     "funcdef int Step(int);"
@@ -60,6 +64,19 @@ static void testEachAllocationFails(bool hasPools) {
     OK(asResetGlobalMemoryFunctions());
 }
 
+static size_t bytesInUse(void) {
+#ifdef _WIN32
+    size_t bytes = 0;
+    for (PROCESS_HEAP_ENTRY entry = {0}; HeapWalk(GetProcessHeap(), &entry);)
+        bytes += entry.wFlags & PROCESS_HEAP_ENTRY_BUSY ? entry.cbData : 0;
+    CHECK(bytes > 100000);
+    return bytes;
+#else
+    const struct mallinfo2 heap = mallinfo2();
+    return heap.uordblks + heap.hblkhd;
+#endif
+}
+
 static size_t reload(int rounds) {
     for (int round = 0; round < rounds; round++) {
         module = asEngine_GetModule(engine, "test", asGM_CREATE_IF_NOT_EXISTS);
@@ -69,8 +86,7 @@ static size_t reload(int rounds) {
     }
     asContext_Unprepare(context);
     OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
-    const struct mallinfo2 heap = mallinfo2();
-    return heap.uordblks + heap.hblkhd;
+    return bytesInUse();
 }
 
 static void testReloadsLeaveMemoryFlat(int rounds) {

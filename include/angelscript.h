@@ -80,6 +80,7 @@ END_AS_NAMESPACE
 #endif
 
 // In the order of their dependencies.
+#include "angelscript_rs/compiler.h"
 #include "angelscript_rs/type_flags.h"
 
 #include "angelscript_rs/calls.h"

@@ -308,6 +308,15 @@ typedef enum asEPointerKind {
     asPOINTER_METHOD = 3
 } asEPointerKind;
 
+/* What angelscript.h adds to an asEPointerKind, about how the function is called. */
+typedef enum asEPointerTraits {
+    asPOINTER_STDCALL = 0x100,
+    asPOINTER_THISCALL = 0x200,
+    asPOINTER_MICROSOFT = 0x400,
+    asPOINTER_NEEDS_THUNK = 0x800,
+    asPOINTER_VARIADIC = 0x1000
+} asEPointerTraits;
+
 /* What kind of C++ type an entry of asSNativeFunction's `types` stands for. */
 typedef enum asECppCategory {
     asCPP_VOID = 0,
@@ -397,9 +406,9 @@ typedef uint64_t (*asTHUNK_t)(const void *binding, uint64_t *slots);
 typedef struct asSNativeFunction {
     // The bytes of a pointer to a function or to a member function, then zeros.
     size_t target[3];
-    // One of asEPointerKind.
+    // One of asEPointerKind, plus any of asEPointerTraits.
     uint32_t kind;
-    // The number of `types`.
+    // The number of `types`. With asPOINTER_VARIADIC there are none, and it counts the fixed parameters.
     uint32_t typeCount;
     // The result and then the parameters, each as a category plus its size times 256.
     const uint32_t *types;

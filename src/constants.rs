@@ -258,6 +258,15 @@ groups! {
         asPOINTER_METHOD = 3,
     }
 
+    /// What angelscript.h adds to an asEPointerKind, about how the function is called.
+    asEPointerTraits: u32 {
+        asPOINTER_STDCALL = 0x100,
+        asPOINTER_THISCALL = 0x200,
+        asPOINTER_MICROSOFT = 0x400,
+        asPOINTER_NEEDS_THUNK = 0x800,
+        asPOINTER_VARIADIC = 0x1000,
+    }
+
     /// What kind of C++ type an entry of asSNativeFunction's `types` stands for.
     asECppCategory: u32 {
         asCPP_VOID = 0,

@@ -8,6 +8,8 @@
 
 mod constants;
 
+mod platform;
+
 #[forbid(unsafe_code)]
 mod diagnostics;
 

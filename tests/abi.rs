@@ -4,6 +4,7 @@
 //! `UPDATE_ABI=1 cargo test --test abi` adds new lines, and removes none.
 
 mod native;
+mod target;
 
 use std::collections::BTreeSet;
 use std::fmt::Write;

@@ -1,6 +1,7 @@
 //! The C API, from the programs in `c_tests/` and `examples/`.
 
 mod native;
+mod target;
 
 use std::collections::BTreeSet;
 use std::ffi::{c_char, c_int, c_void};
@@ -43,10 +44,22 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
 }
 
+fn exports() -> Vec<String> {
+    let listing = |tool: &str, usual: &str, flags: &[&str]| {
+        output_of(Command::new(target::tool(tool, usual)).args(flags).arg(library()))
+    };
+    let text = match target::is_windows() {
+        true => listing("OBJDUMP", "objdump", &["-p"]),
+        false => listing("NM", "nm", &["-D", "--defined-only"]),
+    };
+    let lines = text.rsplit("[Ordinal/Name Pointer] Table\n").next().unwrap().lines();
+    let names = lines.map_while(|line| line.split_whitespace().last());
+    names.map(String::from).collect()
+}
+
 #[test]
 fn every_export_is_declared_and_tested() {
-    let symbols = output_of(Command::new("nm").args(["-D", "--defined-only"]).arg(library()));
-    let exports: Vec<&str> = symbols.lines().filter_map(|line| line.split(' ').nth(2)).collect();
+    let exports = exports();
     assert!(
         exports.len() > 400 && exports.iter().all(|name| name.starts_with("as")),
         "{exports:?}"
@@ -57,13 +70,17 @@ fn every_export_is_declared_and_tested() {
     let header = read(&"../include/angelscript_rs.h");
     for text in [tests, header] {
         let named: BTreeSet<&str> = words(&text).collect();
-        let missing: Vec<_> = exports.iter().filter(|name| !named.contains(*name)).collect();
+        let missing: Vec<_> =
+            exports.iter().filter(|name| !named.contains(name.as_str())).collect();
         assert!(missing.is_empty(), "{missing:?}");
     }
 }
 
 #[test]
 fn the_library_can_be_loaded_at_run_time() {
+    if target::other_platform().is_some() {
+        return;
+    }
     type Pointer = *mut c_void;
     // SAFETY: each function has the type that the header declares.
     unsafe {
@@ -94,6 +111,9 @@ fn example(file: &str, script: &str) -> String {
 #[test]
 fn the_hello_examples_greet() {
     assert_eq!(example("hello.c", ""), "Hello, world 42\n");
+    if target::other_platform().is_some() {
+        return;
+    }
     let python =
         output_of(Command::new("python3").arg(root().join("examples/hello.py")).arg(library()));
     assert_eq!(python, "Hello, world 42\n");
@@ -113,7 +133,7 @@ fn asrs_loads_a_plugin() {
     let script = plugin.with_extension("as");
     fs::write(&script, "void main() { print('' + gcd(12, 18)); try { gcd(0, 0); } catch { print(' ' + getExceptionInfo()); } }").unwrap();
     let output = output_of(
-        Command::new(env!("CARGO_BIN_EXE_asrs")).args(["run", "--plugin"]).arg(plugin).arg(script),
+        target::command(&target::asrs()).args(["run", "--plugin"]).arg(plugin).arg(script),
     );
     assert_eq!(output, "6 gcd(0, 0) is not defined");
 }
@@ -134,7 +154,7 @@ fn run_page(page: &str) {
         .filter_map(|line| line.split_once("// prints: "))
         .map(|line| format!("{}\n", line.1))
         .collect();
-    let source = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("embedding.c");
+    let source = target::scratch().join("embedding.c");
     fs::write(&source, code).unwrap();
     assert!(!expected.is_empty());
     assert_eq!(run(&compile(&source, &[]), &[]), expected);

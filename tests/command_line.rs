@@ -1,8 +1,12 @@
 //! `asrs` as people use it: its options, and files as editors save them.
 
 mod common;
+mod target;
 
-use common::{Outcome, asrs, run, scratch_file};
+use std::io::Read;
+use std::process::Stdio;
+
+use common::{Outcome, asrs, outcome_of, run, scratch_file};
 
 fn run_bytes(name: &str, contents: impl AsRef<[u8]>) -> Outcome {
     run("", &scratch_file(name, contents))
@@ -75,6 +79,58 @@ fn directives_keep_rows_and_include_once() {
         "open.as:2:1: error: this '#if' has no '#endif'",
     );
     assert_fails(run_bytes("meta.as", "[a\n b] int x = y;"), 2, "meta.as:2:13: error");
+}
+
+#[test]
+fn names_are_unicode_and_bytes_go_out_as_they_are() {
+    let folder = target::scratch().join("папка 文件夹 🎮");
+    let _ = std::fs::remove_dir_all(&folder);
+    std::fs::create_dir(&folder).unwrap();
+    std::fs::write(folder.join("часть.as"), "const string name = 'é文🎮.txt';").unwrap();
+    let script = r#"#include "часть.as"
+        void main() {
+            filesystem disk; file f;
+            disk.changeCurrentPath(getCommandLineArgs()[0]);
+            f.open(disk.getCurrentPath() + '/' + name, 'w'); f.writeString('a\nb\r\n\x1A'); f.close();
+            print(join(disk.getFiles(), '|') + ' ' + disk.getSize(name) + '\n\r\n\x1A\0\xFF');
+        }"#;
+    let file = folder.join("主.as");
+    std::fs::write(&file, script).unwrap();
+    let outcome = asrs("", ["run".as_ref(), file.as_os_str(), folder.as_os_str()]);
+    let expected = ["é文🎮.txt|часть.as|主.as 6\n\r\n\x1A\0".as_bytes(), b"\xFF"].concat();
+    assert_eq!(outcome, Outcome { status: Some(0), output: expected, messages: String::new() });
+    assert_eq!(std::fs::read(folder.join("é文🎮.txt")).unwrap(), b"a\nb\r\n\x1A");
+
+    std::fs::write(&file, "oops").unwrap();
+    let messages = run("", &file).messages;
+    assert!(messages.contains("🎮/主.as:1:") && !messages.contains('\r'), "{messages}");
+}
+
+#[test]
+fn a_script_ends_when_nobody_reads_its_output() {
+    let file = scratch_file("unread.as", "void main() { for (;;) print('more'); }");
+    let mut command = target::command(&target::asrs());
+    command.args(["run", "--timeout", "60"]).arg(file).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 4]).unwrap();
+    assert!(matches!(child.wait().unwrap().code(), None | Some(141)));
+}
+
+#[test]
+fn local_time_follows_the_zone_through_its_changes() {
+    // Windows takes the zone from its settings alone.
+    if target::is_windows() {
+        return;
+    }
+    let script = "void show(datetime t) { print((t - datetime(2024, 1, 1)) / 1800 % 48 + '@' + t.hour + ' '); }
+        void main() {
+            show(datetime(2024, 7, 1, 12)); show(datetime(2024, 3, 31, 2, 30)); show(datetime(2024, 3, 31, 3));
+            show(datetime(2024, 10, 27, 2, 30)); show(datetime(2024, 10, 27, 3)); show(datetime(9024, 7, 1, 12));
+            print('' + datetime(2024, 3, 31).setTime(2, 30, 0));
+        }";
+    let mut command = target::command(&target::asrs());
+    command.arg("run").arg(scratch_file("zone.as", script)).env("TZ", "CET-1CEST,M3.5.0,M10.5.0/3");
+    assert_eq!(outcome_of(&mut command).output, b"22@12 5@3 4@3 3@2 6@3 22@12 false");
 }
 
 #[test]

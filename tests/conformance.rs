@@ -7,10 +7,10 @@
 
 mod common;
 mod native;
+mod target;
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use common::{Outcome, asrs, outcome_of, run, scratch_file};
 
@@ -28,6 +28,11 @@ fn cases() -> Vec<PathBuf> {
         .collect();
     assert!(cases.len() > 500);
     cases
+}
+
+/// For all runs but the first.
+fn sampled_cases() -> Vec<PathBuf> {
+    target::sample(cases())
 }
 
 fn judge(case: &Path, outcome: &Outcome) -> Result<(), String> {
@@ -70,7 +75,7 @@ fn judge(case: &Path, outcome: &Outcome) -> Result<(), String> {
 }
 
 fn check(run: impl Fn(&Path) -> Outcome) {
-    check_some(&cases(), run);
+    check_some(&sampled_cases(), run);
 }
 
 fn check_some(cases: &[PathBuf], run: impl Fn(&Path) -> Outcome) {
@@ -81,7 +86,7 @@ fn check_some(cases: &[PathBuf], run: impl Fn(&Path) -> Outcome) {
 
 #[test]
 fn as_they_are() {
-    check(|case| run("", case));
+    check_some(&cases(), |case| run("", case));
 }
 
 #[test]
@@ -141,17 +146,23 @@ fn saved_and_loaded_into_a_new_engine() {
     });
 }
 
+fn run_in(host: &Path, case: &Path) -> Outcome {
+    let Outcome { status, output, messages } = outcome_of(target::command(host).arg(case));
+    let messages = String::from_utf8(target::with_plain_lines(messages.as_bytes())).unwrap();
+    Outcome { status, output: target::with_plain_lines(&output), messages }
+}
+
 #[test]
 fn suspended_at_every_statement() {
     let host = native::compile(&native::root().join("c_tests/stepping_host.c"), &[]);
-    check(|case| outcome_of(Command::new(&host).arg(case)));
+    check(|case| run_in(&host, case));
 }
 
 /// This host leaves null-safe references off, and its strings are `std::string`.
 #[test]
 fn in_a_cpp_host_written_for_the_original() {
     let host = native::compile(&native::root().join("benches/hosts/script_host.cpp"), &[]);
-    let mut cases = cases();
+    let mut cases = sampled_cases();
     cases.retain(|case| !case.parent().unwrap().ends_with("references"));
-    check_some(&cases, |case| outcome_of(Command::new(&host).arg(case)));
+    check_some(&cases, |case| run_in(&host, case));
 }

@@ -1,6 +1,7 @@
 //! `#if` and its kin, through `asrs`. `c_tests/system.c` has what differs for a host.
 
 mod common;
+mod target;
 
 use common::{Outcome, asrs, run, scratch_file};
 

@@ -2,6 +2,7 @@
 //! a line that must not compile.
 
 mod common;
+mod target;
 
 use std::fs;
 use std::path::Path;

@@ -1,6 +1,7 @@
 //! A build costs in step with its source, or is refused.
 
 mod common;
+mod target;
 
 use common::{Outcome, asrs, run, scratch_file};
 

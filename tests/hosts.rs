@@ -1,9 +1,12 @@
 //! Runs the small C++ hosts of `tests/hosts`, which are model-written, against the static library.
 //!
 //! `name.cpp` must build and exit with 0; a line `// flags: …` adds compiler flags. `name.sh` gets the
-//! include folder and the library as its arguments. `HOSTS=text` picks the files with that in their name.
+//! include folder and the library as its arguments, and in its environment the compiler as `CXX`, the
+//! system's libraries as `LIBS`, and what runs a program as `RUN`. `HOSTS=text` picks the files with that
+//! in their name.
 
 mod native;
+mod target;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,17 +15,35 @@ use std::process::Command;
 use native::{output_of, root};
 
 fn scratch() -> PathBuf {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("hosts");
+    let folder = target::scratch().join("hosts");
     fs::create_dir_all(&folder).unwrap();
     folder
 }
 
-/// Made by the script that CMake runs.
+/// Made by the script that CMake runs. For Windows it is cargo's own.
 fn static_library() -> PathBuf {
+    let unsealed = target::library_folder().join("libangelscript_rs.a");
+    if target::is_windows() {
+        return unsealed;
+    }
     let (shared, sealed) = (native::library(), scratch().join("libangelscript_rs.a"));
-    let files = [&shared.with_extension("a"), &shared, &sealed.with_extension("o"), &sealed];
-    output_of(Command::new("sh").arg(root().join("cmake/seal-library")).args(files));
+    let files = [&unsealed, &shared, &sealed.with_extension("o"), &sealed];
+    let tools = ["LD", "NM", "OBJCOPY", "AR"].map(|it| (it, target::tool(it, &it.to_lowercase())));
+    output_of(Command::new("sh").arg(root().join("cmake/seal-library")).args(files).envs(tools));
+
+    let mut nm = Command::new(target::tool("NM", "nm"));
+    let symbols = output_of(nm.args(["-gP", "--defined-only"]).arg(&sealed));
+    let foreign = symbols.lines().filter(|line| !line.starts_with("as") && !line.ends_with(':'));
+    assert_eq!(foreign.collect::<Vec<_>>(), [""; 0]);
     sealed
+}
+
+/// As `cmake/platform.cmake` has them.
+fn system_libraries() -> &'static str {
+    match target::is_windows() {
+        true => "-lkernel32 -lntdll -luserenv -lws2_32 -ldbghelp",
+        false => "-lpthread -lm -ldl",
+    }
 }
 
 fn succeeds(command: &mut Command) -> Result<(), String> {
@@ -33,29 +54,32 @@ fn succeeds(command: &mut Command) -> Result<(), String> {
 }
 
 fn judge(case: &Path, library: &Path) -> Result<(), String> {
+    let compiler = target::tool("CXX", "g++");
     if case.extension().unwrap() == "sh" {
-        return succeeds(Command::new("bash").arg(case).arg(root().join("include")).arg(library));
+        let mut script = Command::new("bash");
+        script.arg(case).arg(root().join("include")).arg(library);
+        script.env("CXX", compiler).env("LIBS", system_libraries());
+        script.env("RUN", target::runner().join(" "));
+        script.envs(target::is_windows().then_some(("CPLUS_INCLUDE_PATH", "tests/hosts/windows")));
+        return succeeds(&mut script);
     }
-    let (source, program) = (fs::read_to_string(case).unwrap(), scratch().join("case"));
+    let (source, program) = (fs::read_to_string(case).unwrap(), scratch().join("case.out"));
     let flags = source.lines().filter_map(|line| line.strip_prefix("// flags: "));
     succeeds(
-        Command::new("g++")
+        Command::new(compiler)
             .args(["-Wall", "-Wextra", "-Werror", "-Iinclude", "-Iinclude/angelscript"])
             .args(flags.flat_map(str::split_whitespace))
             .args([case, library])
-            .args(["-Wl,--strip-debug", "-lpthread", "-ldl", "-o"])
+            .args(system_libraries().split(' '))
+            .args(["-Wl,--strip-debug", "-o"])
             .arg(&program),
     )?;
-    succeeds(&mut Command::new(program))
+    succeeds(&mut target::command(&program))
 }
 
 #[test]
 fn every_host_works_with_the_static_library() {
     let library = static_library();
-    let symbols = output_of(Command::new("nm").args(["-gP", "--defined-only"]).arg(&library));
-    let foreign = symbols.lines().filter(|line| !line.starts_with("as") && !line.ends_with(':'));
-    assert_eq!(foreign.collect::<Vec<_>>(), [""; 0]);
-
     let wanted = std::env::var("HOSTS").unwrap_or_default();
     let files = fs::read_dir(root().join("tests/hosts")).unwrap().map(|file| file.unwrap().path());
     let cases: Vec<PathBuf> = files

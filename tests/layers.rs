@@ -66,3 +66,15 @@ fn the_safe_layers_forbid_unsafe() {
         );
     }
 }
+
+#[test]
+fn only_one_folder_asks_for_the_platform() {
+    let source = Path::new(ROOT).join("src");
+    for file in sources(&source).iter().filter(|file| !file.starts_with(source.join("platform"))) {
+        for line in fs::read_to_string(file).unwrap().lines() {
+            let asks = line.contains("cfg")
+                && ["target_", "unix", "windows"].iter().any(|word| line.contains(word));
+            assert!(!asks && !line.contains("libc::"), "{}: {line}", file.display());
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! Runs the Python package's tests against the library that cargo has just built.
 
 mod native;
+mod target;
 
 use std::path::Path;
 use std::process::Command;

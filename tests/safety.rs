@@ -1,8 +1,7 @@
 //! The promise of `SECURITY.md`.
 
 mod native;
-
-use std::path::Path;
+mod target;
 
 use native::{compile, root, run, run_stressed};
 
@@ -33,7 +32,7 @@ fn threads_collect_beside_each_other() {
 fn no_reference_dangles() {
     for kind in ["elements", "members", "callbacks", "destructors"] {
         let script = root().join("tests/hostile").join(kind).with_extension("as");
-        let output = run(Path::new(env!("CARGO_BIN_EXE_asrs")), &["run".as_ref(), &script]);
+        let output = run(&target::asrs(), &["run".as_ref(), &script]);
         assert!(output.ends_with("survived\n") && !output.contains('?'), "{kind}: {output}");
     }
 }
@@ -45,7 +44,7 @@ fn no_case_of_soundness_touches_freed_memory() {
         let expected = std::fs::read_to_string(script.with_extension("out"));
         if let (true, Ok(expected)) = (script.extension().is_some_and(|end| end == "as"), expected)
         {
-            let output = run(Path::new(env!("CARGO_BIN_EXE_asrs")), &["run".as_ref(), &script]);
+            let output = run(&target::asrs(), &["run".as_ref(), &script]);
             assert_eq!(output, expected, "{}", script.display());
         }
     }

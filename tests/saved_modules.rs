@@ -1,6 +1,7 @@
 //! Files of every format version keep loading. Never write those in `tests/saved` again.
 
 mod common;
+mod target;
 
 use std::fs;
 use std::path::Path;

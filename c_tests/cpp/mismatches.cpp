@@ -6,6 +6,24 @@
 
 namespace {
 
+// What the platform's convention makes sound. The other calls raise an exception.
+#if defined(_WIN64)
+const bool spreadsStructs = false, returnsSmallStructs = true, returnsStructsAsReals = false;
+#elif defined(__i386__)
+const bool spreadsStructs = true, returnsSmallStructs = false, returnsStructsAsReals = false;
+#else
+const bool spreadsStructs = true, returnsSmallStructs = true, returnsStructsAsReals = true;
+#endif
+#if defined(__aarch64__)
+const bool resultAddressIsFirst = false;
+#else
+const bool resultAddressIsFirst = true;
+#endif
+
+#define RUN_IF(isSound, body)                                                                                \
+    CHECK((isSound) ? attempt(body) == asEXECUTION_FINISHED                                                  \
+                    : attempt(body) == asEXECUTION_EXCEPTION && exception.find("C++") != std::string::npos)
+
 // Warnings are allowed, and errors are not.
 struct Lenient : Host {
     ~Lenient() { complained(); }
@@ -59,7 +77,9 @@ struct IgnoredResults : Lenient {
         method("meter", "float bump()", asMETHODPR(Meter, bump, (), int));
         method("meter", "void grow()", asMETHODPR(Meter, grown, (), Meter));
         method("meter", "meter &growAgain()", asMETHODPR(Meter, grown, (), Meter));
-        RUN("meter m; m.reset(); m += 2; m.bump(); m.grow(); m.growAgain(); expect(m.value == 5);");
+        RUN("meter m; m.reset(); m += 2; m.bump(); expect(m.value == 3);");
+        RUN_IF(returnsSmallStructs, "meter m; m.reset(); m.grow(); expect(m.value == 1);");
+        RUN_IF(returnsSmallStructs, "meter m; m.reset(); m.growAgain(); expect(m.value == 1);");
         RUN("meter m; m.set(3); expect(m.value == 3); m.setAgain(4); expect(m.value == 4);");
     }
 };
@@ -123,7 +143,8 @@ struct SameRegisters : Lenient {
 
         function("meter twice(meter)", asFUNCTION(twice));
         function("float halved(float)", asFUNCTION(halved));
-        RUN("meter m; m.value = 2; expect(twice(m).value == 4 && halved(3) == 1.5f);");
+        RUN_IF(returnsStructsAsReals, "meter m; m.value = 2; expect(twice(m).value == 4);");
+        RUN_IF(returnsStructsAsReals, "expect(halved(3) == 1.5f);");
 
         function("double scaled(int, float)", asFUNCTION(scaled));
         function("int onlyNumber(float, int)", asFUNCTION(onlyNumber));
@@ -136,14 +157,19 @@ struct SameRegisters : Lenient {
         function("double sum(double, double, int)", asFUNCTION(sum));
         function("int lastByte(view)", asFUNCTION(lastByte));
         function("int pointedAt(wrapped)", asFUNCTION(pointedAt));
-        RUN("expect(difference(two, 2) == 4 && sum(1, 2, 3) == 9);");
-        RUN("expect(lastByte(text) == 99 && pointedAt(answer) == 42);");
+        RUN_IF(spreadsStructs, "expect(difference(two, 2) == 4);");
+        RUN_IF(spreadsStructs, "expect(sum(1, 2, 3) == 9);");
+        // Elsewhere the function gets the struct's address, as it would from the original.
+        if (spreadsStructs) RUN("expect(lastByte(text) == 99);");
+        RUN("expect(pointedAt(answer) == 42);");
 
         function("int byValue(const owner &in)", asFUNCTION(byValue));
         function("int byReference(owner)", asFUNCTION(byReference));
         function("owner makeAt(int)", asFUNCTION(makeAt));
         behaviour("owner", asBEHAVE_CONSTRUCT, "void f(int)", asFUNCTION(make), asCALL_CDECL_OBJFIRST);
-        RUN("expect(byValue(makeAt(4)) == 4 && byReference(owner(5)) == 5);");
+        RUN("owner made; expect(byValue(made) == 0 && byReference(made) == 0);");
+        RUN_IF(resultAddressIsFirst, "expect(byValue(makeAt(4)) == 4);");
+        RUN_IF(resultAddressIsFirst, "expect(byReference(owner(5)) == 5);");
     }
 };
 

@@ -75,7 +75,7 @@ private:
     struct Caller {
         static const asPWORD schedulerKey = 1002;
 
-        const asSApi &api = *as_detail::anyApi();
+        const asSApi &api = *as_detail::rememberedApi();
         asIScriptContext *context = api.asGetActiveContext();
         asIScheduler *scheduler =
             context ? static_cast<asIScheduler *>(context->GetUserData(schedulerKey)) : nullptr;

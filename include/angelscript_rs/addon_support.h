@@ -23,6 +23,9 @@ namespace as_detail {
 inline const asSApi *anyApi() {
 #ifdef AS_RS_MAY_BE_LINKED
     if (!rememberedApi() && &asGetApi) return asGetApi();
+#elif !defined(ANGELSCRIPT_DLL_MANUAL_IMPORT)
+    // Only ELF has imports that may stay unresolved.
+    if (!rememberedApi()) return asGetApi();
 #endif
     return rememberedApi();
 }

@@ -10,22 +10,34 @@ class Native {
 public:
     explicit Native(const asSFuncPtr &function) : native() {
         std::memcpy(native.target, function.ptr.dummy, sizeof native.target);
-        native.kind = function.flag;
+        native.kind = function.flag | unsigned(AS_RS_FUNCTION_TRAITS);
+        if (function.flag == asPOINTER_METHOD) native.kind |= AS_RS_METHOD_STYLE;
         native.guard = reinterpret_cast<asTHUNK_t>(reinterpret_cast<asFUNCTION_t>(&guardCall));
         // A host may fill an asSFuncPtr in by hand.
         const bool isReplaced = bitsAt<std::uint32_t>(function.ptr.dummy) != function.typedTarget;
         const Typed *typed = isReplaced ? nullptr : function.typed;
         if (function.flag == asPOINTER_GENERIC) typed = &GenericFunction::asTyped;
-        if (!typed || !typed->types) return;
-        if ((typed->types[0] & 0xFF) != asCPP_CLASS || InPlace::isNeverCopied())
-            native.thunk = reinterpret_cast<asTHUNK_t>(reinterpret_cast<asFUNCTION_t>(typed->thunk));
-        native.types = typed->types;
-        native.typeCount = static_cast<std::uint32_t>(typed->typeCount);
+        if (typed) describe(*typed, function.flag);
+#ifdef AS_RS_MICROSOFT
+        // On 32 bits, the longest form of pointer has one word more than fits. It leads to a virtual base.
+        if (sizeof(asMETHOD_t) > sizeof native.target && bitsAt<int>(function.ptr.dummy + 12) != 0) {
+            native.kind |= asPOINTER_NEEDS_THUNK;
+            native.thunk = nullptr;
+        }
+#endif
     }
 
     operator const asSNativeFunction *() const { return &native; }
 
 private:
+    void describe(const Typed &typed, unsigned kind) {
+        native.kind = kind | (typed.kind & ~0xFFu);
+        native.types = typed.types;
+        native.typeCount = static_cast<std::uint32_t>(typed.typeCount);
+        if (typed.types && ((typed.types[0] & 0xFF) != asCPP_CLASS || InPlace::isNeverCopied()))
+            native.thunk = reinterpret_cast<asTHUNK_t>(reinterpret_cast<asFUNCTION_t>(typed.thunk));
+    }
+
     asSNativeFunction native;
 };
 

@@ -3,38 +3,6 @@
 #ifndef ANGELSCRIPT_RS_CALLS_H
 #define ANGELSCRIPT_RS_CALLS_H
 
-// AS_RS_LOCAL gives each shared object a copy of its own, so that a plug-in can be unloaded.
-#if defined(__GNUC__) && !defined(_WIN32)
-#define AS_RS_LOCAL __attribute__((visibility("hidden")))
-#else
-#define AS_RS_LOCAL
-#endif
-
-// For what a binding file calls thousands of times, and would take long to compile inline.
-#if defined(__GNUC__)
-#define AS_RS_NOINLINE __attribute__((noinline))
-#define AS_RS_COLD __attribute__((noinline, cold))
-#else
-#define AS_RS_NOINLINE
-#define AS_RS_COLD
-#endif
-
-// For calls through another function type that has the same ABI.
-#if defined(__clang__)
-#define AS_RS_CALLS_ERASED __attribute__((no_sanitize("function", "cfi")))
-#else
-#define AS_RS_CALLS_ERASED
-#endif
-
-#if defined(__cpp_exceptions) || defined(__EXCEPTIONS) || defined(_CPPUNWIND)
-#define AS_RS_EXCEPTIONS
-#define AS_RS_TRY try
-#define AS_RS_CATCH catch (...)
-#else
-#define AS_RS_TRY if (true)
-#define AS_RS_CATCH else
-#endif
-
 BEGIN_AS_NAMESPACE
 namespace as_detail {
 

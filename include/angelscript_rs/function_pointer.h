@@ -7,13 +7,21 @@
     as_detail::asPack(reinterpret_cast<void (*)()>(static_cast<result(*) params>(function)),                 \
                       decltype(as_detail::asDescribe(static_cast<result(*) params>(nullptr)))::asTyped)
 
+// With Microsoft's ABI, a pointer into a virtual base may be shorter than one into the class.
+#ifdef AS_RS_MICROSOFT
+#define AS_RS_METHOD_SIZE(object, ...)                                                                       \
+    sizeof(as_detail::asClass<char object::*>::asSelect(&object::__VA_ARGS__))
+#else
+#define AS_RS_METHOD_SIZE(object, ...) sizeof(void (object::*)())
+#endif
+
 // These pass the address of a temporary, since a cast to another type of method draws a warning.
 // They name the class only before `::`, where it needs no `typename` and no function can hide it.
 #define asMETHOD(object, ...)                                                                                \
     as_detail::asPack(                                                                                       \
         &static_cast<decltype(as_detail::asClass<char object::*>::asSelect(&object::__VA_ARGS__))>(          \
             &object::__VA_ARGS__),                                                                           \
-        sizeof(void (object::*)()),                                                                          \
+        AS_RS_METHOD_SIZE(object, __VA_ARGS__),                                                              \
         decltype(as_detail::asDescribeMethod(                                                                \
             as_detail::asClass<char object::*>::asSelect(&object::__VA_ARGS__),                              \
             static_cast<char object::*>(nullptr)))::asTyped)
@@ -68,7 +76,9 @@ struct asSFuncPtr {
 
 namespace as_detail {
 
+#ifndef AS_RS_MICROSOFT
 static_assert(sizeof(asMETHOD_t) <= sizeof(Binding().target), "this kind of method pointer is too large");
+#endif
 
 AS_RS_NOINLINE inline asSFuncPtr asPack(asFUNCTION_t function, const Typed &description) noexcept {
     asSFuncPtr packed(static_cast<asBYTE>(description.kind));
@@ -93,7 +103,7 @@ inline asSFuncPtr asFunction(Result (*function)(Params...)) noexcept {
                              decltype(as_detail::asDescribe(function))::asTyped);
 }
 
-// Takes whatever else: a lambda without captures, an address, a null, a C-variadic function.
+// Takes whatever else: a lambda without captures, an address, a null, a function that no thunk calls.
 struct OtherFunction {
     template <class T> OtherFunction(T function) : packed(from(function, std::is_class<T>())) {}
     OtherFunction(std::nullptr_t) : packed(asPOINTER_FUNCTION) {}
@@ -105,7 +115,7 @@ private:
     }
     template <class T> static asSFuncPtr from(T address, std::false_type) {
         return asPack(reinterpret_cast<asFUNCTION_t>(std::uintptr_t(address)),
-                      NoSignature<asPOINTER_FUNCTION>::asTyped);
+                      decltype(as_detail::asDescribe(address))::asTyped);
     }
 };
 
@@ -120,7 +130,7 @@ template <class T> inline asSFuncPtr asFunctionPtr(T function) { return as_detai
 template <int N> struct asSMethodPtr {
     template <class M> static asSFuncPtr Convert(M method) {
         typedef typename std::remove_pointer<decltype(as_detail::ownerOf(method))>::type Object;
-        typedef as_detail::Choose<std::is_same<M, void (Object::*)()>::value, as_detail::ErasedMethod,
+        typedef as_detail::Choose<std::is_same<M, void (Object::*)()>::value, as_detail::ErasedMethod<Object>,
                                   decltype(as_detail::asDescribeMethod(method,
                                                                        static_cast<char Object::*>(nullptr)))>
             Description;

@@ -91,6 +91,8 @@
 #pragma GCC diagnostic ignored "-Wshadow"
 #pragma GCC diagnostic ignored "-Weffc++"
 #pragma GCC diagnostic ignored "-Wredundant-decls"
+// GCC remarks on a plain function that is thiscall.
+#pragma GCC diagnostic ignored "-Wattributes"
 // A thunk copies the game's classes. Older compilers do not know the last of these.
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 #pragma GCC diagnostic ignored "-Wpragmas"

@@ -16,8 +16,8 @@ using Choose = typename std::conditional<Condition, Then, Otherwise>::type;
 template <bool...> struct Truths {};
 template <bool... Each> using AllTrue = std::is_same<Truths<true, Each...>, Truths<Each..., true>>;
 
-// Here a narrow number is the low part of a register or stack slot of 64 bits, so one type serves both.
-#if defined(__x86_64__) || defined(_M_X64) || (defined(__aarch64__) && !defined(__APPLE__))
+// One type serves a number of 32 bits and one of 64, where they travel alike.
+#ifdef AS_RS_WIDE_ARGUMENTS
 typedef Slot Integer32;
 typedef double Real32;
 #else
@@ -60,10 +60,11 @@ struct IsComplete<Template<Item, Count>>
 
 // By the Itanium ABI, a class whose copying or destruction runs code travels as the address of a
 // copy that the caller destroys. That is just what the engine has in the slot.
-#ifdef __GXX_ABI_VERSION
+#ifndef AS_RS_MICROSOFT
 template <class T> using ByAddress = Travels<asCPP_CLASS, sizeof(T), std::uintptr_t, InPlace>;
 #else
-template <class T> using ByAddress = Opaque;
+template <class T>
+using ByAddress = Choose<std::is_convertible<T, T>::value, Travels<asCPP_CLASS, sizeof(T), T, InPlace>, Opaque>;
 #endif
 
 template <class T, class From>
@@ -116,14 +117,18 @@ struct Typed {
     // The result, then the parameters.
     const std::uint32_t *types;
     std::size_t typeCount;
-    asEPointerKind kind;
+    // An asEPointerKind, plus asEPointerTraits.
+    unsigned kind;
 };
+
+const unsigned kFunction = unsigned(asPOINTER_FUNCTION) | AS_RS_FUNCTION_TRAITS;
+const unsigned kMethod = unsigned(asPOINTER_METHOD) | AS_RS_FUNCTION_TRAITS;
 
 struct NoCaller {
     static constexpr Thunk thunk = nullptr;
 };
 
-template <asEPointerKind Kind, class This, class Result, class... Params> struct AS_RS_LOCAL Signature {
+template <unsigned Kind, class This, class Result, class... Params> struct AS_RS_LOCAL Signature {
     typedef Caller<This, typename CountTo<sizeof...(Params)>::type, typename Result::Result,
                    typename Params::Param...>
         Shared;
@@ -131,31 +136,46 @@ template <asEPointerKind Kind, class This, class Result, class... Params> struct
     static const Typed asTyped;
 };
 
-template <asEPointerKind Kind, class This, class Result, class... Params>
+template <unsigned Kind, class This, class Result, class... Params>
 const std::uint32_t Signature<Kind, This, Result, Params...>::types[] = {Result::code, Params::code...};
 
-template <asEPointerKind Kind, class This, class Result, class... Params>
+template <unsigned Kind, class This, class Result, class... Params>
 const Typed Signature<Kind, This, Result, Params...>::asTyped = {
     Choose<AllTrue<Result::hasThunk, Params::hasThunk...>::value, Shared, NoCaller>::thunk, types,
     1 + sizeof...(Params), Kind};
 
 // For a C-variadic function, and a method that is volatile or wants an rvalue.
-template <asEPointerKind Kind> struct AS_RS_LOCAL NoSignature {
+template <unsigned Kind, std::size_t Fixed = 0> struct AS_RS_LOCAL NoSignature {
     static const Typed asTyped;
 };
-template <asEPointerKind Kind> const Typed NoSignature<Kind>::asTyped = {nullptr, nullptr, 0, Kind};
+template <unsigned Kind, std::size_t Fixed>
+const Typed NoSignature<Kind, Fixed>::asTyped = {nullptr, nullptr, Fixed, Kind};
+
+// For a convention that no thunk has.
+template <class T> struct WithoutThunk : TravelOf<T>::type {
+    static const bool hasThunk = false;
+};
 
 typedef Signature<asPOINTER_GENERIC, void, TravelOf<void>::type, Address<asCPP_POINTER>> GenericFunction;
-typedef Signature<asPOINTER_METHOD, Receiver<void, void>, VoidOrErased> ErasedMethod;
 
 // The rest is declared for decltype only. Its names stand in the public macros, where the host's own
 // macros are in force, and so they start with `as`.
 template <class Result, class... Params>
-Signature<asPOINTER_FUNCTION, void, typename TravelOf<Result>::type, typename TravelOf<Params>::type...>
+Signature<kFunction, void, typename TravelOf<Result>::type, typename TravelOf<Params>::type...>
     asDescribe(Result (*)(Params...));
-Signature<asPOINTER_FUNCTION, void, VoidOrErased> asDescribe(asFUNCTION_t);
+Signature<kFunction, void, VoidOrErased> asDescribe(asFUNCTION_t);
 GenericFunction asDescribe(asGENFUNC_t);
-NoSignature<asPOINTER_FUNCTION> asDescribe(...);
+template <class Result, class... Params>
+NoSignature<kFunction | asPOINTER_VARIADIC, sizeof...(Params)> asDescribe(Result (*)(Params..., ...));
+#ifdef AS_RS_STDCALL
+template <class Result, class... Params>
+Signature<kFunction | asPOINTER_STDCALL, void, WithoutThunk<Result>, typename TravelOf<Params>::type...>
+    asDescribe(Result(AS_RS_STDCALL *)(Params...));
+template <class Result, class... Params>
+Signature<kFunction | asPOINTER_THISCALL, void, WithoutThunk<Result>, typename TravelOf<Params>::type...>
+    asDescribe(Result(AS_RS_THISCALL *)(Params...));
+#endif
+NoSignature<kFunction> asDescribe(...);
 
 // A virtual or private base has no conversion of method pointers, so there the thunk casts the object.
 template <class Object, class Base, class = void> struct Inheritance {
@@ -168,6 +188,22 @@ struct Inheritance<Object, Base, decltype(void(static_cast<Object *>(static_cast
     typedef Receiver<void, void> This;
 };
 
+#ifdef AS_RS_MICROSOFT
+// A pointer into a class with virtual bases does not tell where they lie, unless it has the longest form.
+template <class Base> using NeedsClass = std::integral_constant<bool, sizeof(char Base::*) == 2 * sizeof(int)>;
+template <class Object, class Base>
+using ReceiverOf =
+    Choose<NeedsClass<Base>::value, Receiver<Object, Base, Base>, typename Inheritance<Object, Base>::This>;
+#define AS_RS_METHOD_OF(Base) (kMethod | (NeedsClass<Base>::value ? unsigned(asPOINTER_NEEDS_THUNK) : 0))
+#else
+template <class Object, class Base> using ReceiverOf = typename Inheritance<Object, Base>::This;
+#define AS_RS_METHOD_OF(Base) kMethod
+#endif
+
+template <class Object>
+using ErasedMethod =
+    Signature<AS_RS_METHOD_OF(Object) | AS_RS_METHOD_STYLE, ReceiverOf<Object, Object>, VoidOrErased>;
+
 template <class T> using asTemporary = const T &;
 
 template <class AnyMember> struct asClass;
@@ -177,20 +213,47 @@ template <class Object> struct asClass<char Object::*> {
     template <class Method, class Base>
     static asTemporary<Method Inheritance<Object, Base>::Owner::*> asSelect(Method Base::*);
     static asTemporary<void (Object::*)()> asSelect(void (Object::*)());
+#if defined(AS_RS_CDECL) && defined(_WIN32) && defined(__clang__)
+    // Clang would make `Method` thiscall.
+    template <class Base, class Result, class... Params>
+    static asTemporary<Result (AS_RS_CDECL Inheritance<Object, Base>::Owner::*)(Params...)>
+        asSelect(Result (AS_RS_CDECL Base::*)(Params...));
+    template <class Base, class Result, class... Params>
+    static asTemporary<Result (AS_RS_CDECL Inheritance<Object, Base>::Owner::*)(Params...) const>
+        asSelect(Result (AS_RS_CDECL Base::*)(Params...) const);
+#endif
 };
 
 // The class comes as an argument, which compiles faster than a template argument.
-#define AS_RS_DESCRIBE_METHOD(qualifiers)                                                                    \
+#define AS_RS_DESCRIBE_METHOD(convention, style, qualifiers, ...)                                            \
     template <class Object, class Base, class Result, class... Params>                                       \
-    Signature<asPOINTER_METHOD, typename Inheritance<Object, Base>::This, typename TravelOf<Result>::type,   \
+    Signature<AS_RS_METHOD_OF(Base) | style, ReceiverOf<Object, Base>, __VA_ARGS__,                          \
               typename TravelOf<Params>::type...>                                                            \
-    asDescribeMethod(Result (Base::*)(Params...) qualifiers, char Object::*);
-AS_RS_DESCRIBE_METHOD()
-AS_RS_DESCRIBE_METHOD(const)
-AS_RS_DESCRIBE_METHOD(&)
-AS_RS_DESCRIBE_METHOD(const &)
+    asDescribeMethod(Result (convention Base::*)(Params...) qualifiers, char Object::*);
+#define AS_RS_USUAL
+AS_RS_DESCRIBE_METHOD(AS_RS_USUAL, AS_RS_METHOD_STYLE, AS_RS_USUAL, typename TravelOf<Result>::type)
+AS_RS_DESCRIBE_METHOD(AS_RS_USUAL, AS_RS_METHOD_STYLE, const, typename TravelOf<Result>::type)
+AS_RS_DESCRIBE_METHOD(AS_RS_USUAL, AS_RS_METHOD_STYLE, &, typename TravelOf<Result>::type)
+AS_RS_DESCRIBE_METHOD(AS_RS_USUAL, AS_RS_METHOD_STYLE, const &, typename TravelOf<Result>::type)
+#ifdef AS_RS_STDCALL
+AS_RS_DESCRIBE_METHOD(AS_RS_STDCALL, asPOINTER_STDCALL, AS_RS_USUAL, WithoutThunk<Result>)
+AS_RS_DESCRIBE_METHOD(AS_RS_STDCALL, asPOINTER_STDCALL, const, WithoutThunk<Result>)
+AS_RS_DESCRIBE_METHOD(AS_RS_OTHER_METHOD_CALL, AS_RS_OTHER_METHOD_STYLE, AS_RS_USUAL, WithoutThunk<Result>)
+AS_RS_DESCRIBE_METHOD(AS_RS_OTHER_METHOD_CALL, AS_RS_OTHER_METHOD_STYLE, const, WithoutThunk<Result>)
+#endif
+#undef AS_RS_USUAL
 #undef AS_RS_DESCRIBE_METHOD
-NoSignature<asPOINTER_METHOD> asDescribeMethod(...);
+
+template <class Object, class Base, class Result, class... Params>
+NoSignature<AS_RS_METHOD_OF(Base) | asPOINTER_VARIADIC, 1 + sizeof...(Params)>
+asDescribeMethod(Result (Base::*)(Params..., ...), char Object::*);
+
+struct AnyMethod {
+    template <class Method> AnyMethod(Method);
+};
+template <class Object>
+NoSignature<AS_RS_METHOD_OF(Object) | AS_RS_METHOD_STYLE> asDescribeMethod(AnyMethod, char Object::*);
+#undef AS_RS_METHOD_OF
 
 }  // namespace as_detail
 END_AS_NAMESPACE

@@ -4,6 +4,7 @@
 // catches what it throws, and hands back the result. It does not use the function's own types, but
 // the plainest ones that travel in the same way, which signatures.h chooses. So thousands of
 // functions share a few dozen thunks, and no constructor or destructor of the host's is instantiated.
+// Microsoft's ABI needs the real type in two places: for a class by value, and one with virtual bases.
 #ifndef ANGELSCRIPT_RS_THUNKS_H
 #define ANGELSCRIPT_RS_THUNKS_H
 
@@ -38,7 +39,18 @@ template <class To> inline To bitsAt(const void *address) {
     return to;
 }
 
-inline const void *methodIn(const Binding *binding) { return binding->target; }
+#ifdef AS_RS_MICROSOFT
+// Each form of Microsoft's pointer is the start of the longest, whose rest is then zero.
+template <class Method> inline Method methodIn(const Binding *binding) {
+    const std::uintptr_t words[] = {binding->target[0], binding->target[1], binding->target[2], 0};
+    return bitsAt<Method>(words);
+}
+#else
+template <class Method> inline const Method &methodIn(const Binding *binding) {
+    return *static_cast<const Method *>(static_cast<const void *>(binding->target));
+}
+#endif
+
 inline void *addressIn(Slot slot) { return reinterpret_cast<void *>(slot); }
 
 // Stands for any class that a function constructs where a hidden argument points.
@@ -59,7 +71,7 @@ private:
 };
 
 // Takes an argument from its slot, and gives a result back.
-template <class T, bool IsNumber = std::is_arithmetic<T>::value> struct Carrier {
+template <class T, bool IsNumber = std::is_arithmetic<T>::value, bool IsBytes = true> struct Carrier {
     static T take(const Slot *slot) { return bitsAt<T>(slot); }
     static Slot give(T result, Slot *) {
         Slot bits = 0;
@@ -84,23 +96,34 @@ template <class T> struct Carrier<T, false> {
     }
 };
 
+#ifdef AS_RS_MICROSOFT
+// Microsoft's callee destroys its argument, so it gets one of its own.
+template <class T> struct Carrier<T, false, false> {
+    static T &&take(const Slot *slot) { return static_cast<T &&>(*static_cast<T *>(addressIn(*slot))); }
+};
+#define AS_RS_TAKE(T) Carrier<T, std::is_arithmetic<T>::value, std::is_trivially_copyable<T>::value>::take
+#else
+#define AS_RS_TAKE(T) Carrier<T>::take
+#endif
+
 // Inside a catch block. Clearing the result's slot tells the engine that nothing was constructed there.
 AS_RS_COLD inline Slot caught(const Binding *binding, Slot *slots) noexcept {
     handOver(*binding->api, binding);
     return slots[kResultSlot] = 0;
 }
 
-// A method of `Base` is called on an `Object`.
-template <class Object, class Base> struct Receiver {
-    static asCUnknownClass *in(const Slot *slots) {
+// A method of `Base` is called on an `Object`, as if it were one of `Seen`.
+template <class Object, class Base, class Seen = asCUnknownClass> struct Receiver {
+    typedef Seen Class;
+    static Seen *in(const Slot *slots) {
         // A cast of the C kind, because the base may be private.
         typedef Base *BasePointer;
-        return reinterpret_cast<asCUnknownClass *>(
-            BasePointer(static_cast<Object *>(addressIn(slots[kThisSlot]))));
+        return reinterpret_cast<Seen *>(BasePointer(static_cast<Object *>(addressIn(slots[kThisSlot]))));
     }
 };
 
 template <> struct Receiver<void, void> {
+    typedef asCUnknownClass Class;
     static asCUnknownClass *in(const Slot *slots) {
         return static_cast<asCUnknownClass *>(addressIn(slots[kThisSlot]));
     }
@@ -123,10 +146,10 @@ template <class This, class Positions, class Result, class... Params> struct AS_
     }
 #define AS_RS_CALL_FUNCTION(Result)                                                                          \
     reinterpret_cast<Result (*)(Params...)>(binding->target[0])(                                             \
-        Carrier<Params>::take(slots + binding->firstArgument + Index)...)
+        AS_RS_TAKE(Params)(slots + binding->firstArgument + Index)...)
 #define AS_RS_CALL_METHOD(Result)                                                                            \
-    (This::in(slots)->*static_cast<Result (asCUnknownClass::*const *)(Params...)>(methodIn(binding))[0])(    \
-        Carrier<Params>::take(slots + kThisSlot + 1 + Index)...)
+    (This::in(slots)->*methodIn<Result (This::Class::*)(Params...)>(binding))(                               \
+        AS_RS_TAKE(Params)(slots + kThisSlot + 1 + Index)...)
 
 template <std::size_t... Index, class Result, class... Params>
 struct AS_RS_LOCAL Caller<void, Indexes<Index...>, Result, Params...> {
@@ -148,6 +171,7 @@ struct AS_RS_LOCAL Caller<This, Indexes<Index...>, InPlace, Params...> {
     AS_RS_THUNK(::new (addressIn(slots[kResultSlot])) InPlace(AS_RS_CALL_METHOD(InPlace)), 0)
 };
 
+#undef AS_RS_TAKE
 #undef AS_RS_THUNK
 #undef AS_RS_CALL_FUNCTION
 #undef AS_RS_CALL_METHOD

@@ -54,12 +54,7 @@ pub extern "C" fn asGetLibraryVersion239() -> *const c_char {
 /// Words that describe this build, each between spaces. `AS_RS` is always among them.
 #[unsafe(no_mangle)]
 pub extern "C" fn asGetLibraryOptions() -> *const c_char {
-    let options = if cfg!(all(target_os = "linux", target_arch = "x86_64")) {
-        c" AS_RS AS_64BIT_PTR AS_LINUX AS_X64_GCC "
-    } else {
-        c" AS_RS "
-    };
-    options.as_ptr()
+    crate::platform::LIBRARY_OPTIONS.as_ptr()
 }
 
 /// The context that is running on this thread, or NULL.

@@ -43,7 +43,15 @@ mod builder;
 
 mod plugins;
 
+macro_rules! functions {
+    ($($name:ident,)*) => {
+        pub const FUNCTIONS: &[*const ()] = &[$($name as _),*];
+        /// Each is followed by a space.
+        pub const NAMES: &str = concat!($(stringify!($name), " "),*);
+    };
+}
+
 /// cbindgen:ignore
 mod table;
 
-pub use plugins::publish_table;
+pub use plugins::{find_function, publish_table};

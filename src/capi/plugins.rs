@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use std::sync::atomic::AtomicUsize;
 
 use super::boundary::{answer, put, value};
-use super::table::FUNCTIONS;
+use super::table::{FUNCTIONS, NAMES};
 use super::types::{asFREEFUNC_t, asFUNCTION_t};
 use crate::engine::{self, Engine};
 use crate::native::{Guard, GuardFunction, Mark, Thrown};
@@ -41,6 +41,11 @@ pub type asGUARD_t = Option<
 /// Comes before anything is made that starts with the table's address.
 pub fn publish_table() {
     Api(&TABLE.head).publish();
+}
+
+/// The C function of that name.
+pub fn find_function(name: &[u8]) -> Option<*const ()> {
+    Some(FUNCTIONS[NAMES.split_terminator(' ').position(|known| known.as_bytes() == name)?])
 }
 
 /// The table of all these functions, which `angelscript_rs/table.h` declares. A plug-in that links

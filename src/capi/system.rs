@@ -7,6 +7,7 @@ use super::library::raised;
 use super::types::asTIMEFUNC_t;
 use crate::engine::Engine;
 use crate::native::Guard;
+use crate::platform::paths;
 use crate::runtime::Callable;
 use crate::stdlib::Library;
 use crate::stdlib::containers::Array;
@@ -164,7 +165,7 @@ pub extern "C" fn asFileSystem_ChangeCurrentPath(system: Option<&FileSystem>, pa
 /// That folder. The text is temporary.
 #[unsafe(no_mangle)]
 pub extern "C" fn asFileSystem_GetCurrentPath(system: Option<&FileSystem>) -> *const c_char {
-    value(system, |system| temporary(system.current_path().as_os_str().as_encoded_bytes()))
+    value(system, |system| temporary(paths::to_bytes(&system.current_path())))
 }
 
 /// The names of the folders, or of the files, in that folder, as a new `array<string>`. The caller

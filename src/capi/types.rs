@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_int, c_void};
 use super::boundary::required;
 use crate::diagnostics::Style;
 use crate::engine::{Code, Engine, Module, Outcome};
-use crate::native::{Callback, Convention, HostFunction, PointerKind};
+use crate::native::{Callback, Convention, HostFunction, PointerKind, Traits};
 use crate::runtime::{Callable, Class, Header, Thunk};
 use crate::stdlib::builder::Builder;
 use crate::vm::Context;
@@ -56,9 +56,9 @@ pub type asTHUNK_t = Option<unsafe extern "C" fn(binding: *const c_void, slots: 
 pub struct asSNativeFunction {
     /// The bytes of a pointer to a function or to a member function, then zeros.
     pub target: [usize; 3],
-    /// One of asEPointerKind.
+    /// One of asEPointerKind, plus any of asEPointerTraits.
     pub kind: u32,
-    /// The number of `types`.
+    /// The number of `types`. With asPOINTER_VARIADIC there are none, and it counts the fixed parameters.
     pub typeCount: u32,
     /// The result and then the parameters, each as a category plus its size times 256.
     pub types: *const u32,
@@ -99,16 +99,18 @@ const KINDS: [PointerKind; 4] =
 
 impl asSNativeFunction {
     pub(super) fn of(function: asFUNCTION_t) -> asSNativeFunction {
-        asSNativeFunction::bare([function.map_or(0, |code| code as usize), 0], PointerKind::Unknown)
+        asSNativeFunction::bare(
+            [function.map_or(0, |code| code as usize), 0, 0],
+            PointerKind::Unknown,
+        )
     }
 
-    pub(super) fn bare([code, adjustment]: [usize; 2], kind: PointerKind) -> asSNativeFunction {
-        let (target, types) = ([code, adjustment, 0], std::ptr::null());
+    pub(super) fn bare(target: [usize; 3], kind: PointerKind) -> asSNativeFunction {
         asSNativeFunction {
             target,
             kind: kind as u32,
             typeCount: 0,
-            types,
+            types: std::ptr::null(),
             thunk: None,
             guard: None,
         }
@@ -120,7 +122,8 @@ impl asSNativeFunction {
             let thunk = |thunk| std::mem::transmute::<asTHUNK_t, Option<Thunk>>(thunk);
             HostFunction {
                 target: self.target,
-                kind: KINDS.get(self.kind as usize).copied().unwrap_or_default(),
+                kind: KINDS.get(self.kind as usize & 0xFF).copied().unwrap_or_default(),
+                traits: Traits::from_bits(self.kind, self.typeCount),
                 typed_thunk: thunk(self.thunk),
                 guard: thunk(self.guard),
                 cpp_types: if self.types.is_null() {

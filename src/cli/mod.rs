@@ -10,6 +10,8 @@ use clap::Parser;
 use arguments::{Arguments, Command};
 use session::Session;
 
+use crate::platform::{console, threads};
+
 /// The exit statuses that are not a script's own.
 #[derive(Clone, Copy)]
 enum Failure {
@@ -24,11 +26,7 @@ enum Failure {
 /// All that the `asrs` binary does. It is not part of the library's stable interface.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    #[cfg(unix)]
-    // SAFETY: it restores the default, so that a script which prints into a closed pipe ends.
-    unsafe {
-        libc::signal(libc::SIGPIPE, libc::SIG_DFL)
-    };
+    console::prepare();
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(error) => {
@@ -36,7 +34,17 @@ pub fn run_command_line() -> ExitCode {
             return ExitCode::from(if error.use_stderr() { Failure::Usage as u8 } else { 0 });
         }
     };
-    let outcome = match &arguments.command {
+    let (Command::Run { setup, .. }
+    | Command::Check { setup, .. }
+    | Command::Disasm { setup, .. }
+    | Command::Compile { setup, .. }) = &arguments.command;
+    let work = || obey(&arguments.command);
+    // SAFETY: only a plug-in could start a thread.
+    if setup.plugins.is_empty() { unsafe { threads::alone(work) } } else { work() }
+}
+
+fn obey(command: &Command) -> ExitCode {
+    let outcome = match command {
         Command::Run { setup, limits, file, arguments } => {
             Session::with(setup, |session| session.run(file, arguments, limits))
         }

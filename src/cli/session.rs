@@ -13,7 +13,9 @@ use super::arguments::{Limits, Setup};
 use crate::diagnostics::{Severity, Style};
 use crate::engine::{Engine, MessageInfo, Module, Outcome, Property};
 use crate::ir::saved;
-use crate::native::{Callback, Convention, Guard, PointerKind};
+use crate::native::Callback;
+use crate::platform::console::{self, flush, print};
+use crate::platform::plugins;
 use crate::runtime::{Budget, FunctionRef};
 use crate::stdlib::builder::Builder;
 use crate::stdlib::system::{self, Scheduler};
@@ -29,22 +31,6 @@ thread_local! {
     static ERRORS: Cell<u32> = const { Cell::new(0) };
 }
 
-unsafe extern "C" {
-    /// Plug-ins print through it too, so sharing its buffer keeps the order.
-    #[cfg_attr(target_vendor = "apple", link_name = "__stdoutp")]
-    static stdout: *mut libc::FILE;
-}
-
-fn print(text: &[u8]) {
-    // SAFETY: it writes these bytes to the C library's stream.
-    unsafe { libc::fwrite(text.as_ptr().cast(), 1, text.len(), stdout) };
-}
-
-fn flush() {
-    // SAFETY: as in `print`.
-    unsafe { libc::fflush(stdout) };
-}
-
 unsafe extern "C" fn show_message(message: *const MessageInfo, _: *mut c_void) {
     // SAFETY: the engine passes a message.
     let (text, severity) = unsafe { (CStr::from_ptr((*message).message), (*message).severity) };
@@ -56,8 +42,8 @@ unsafe extern "C" fn show_message(message: *const MessageInfo, _: *mut c_void) {
 fn style() -> Style {
     match std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
         _ if !std::io::stderr().is_terminal() => Style::OneLine,
-        true => Style::Snippet,
-        false => Style::ColoredSnippet,
+        false if console::enable_colors() => Style::ColoredSnippet,
+        _ => Style::Snippet,
     }
 }
 
@@ -104,14 +90,7 @@ impl Session<'_> {
         let owned = Engine::create();
         // SAFETY: it is released below.
         let session = Session { engine: unsafe { &*owned }, setup };
-        let (target, object) = ([show_message as *const () as usize, 0], std::ptr::null_mut());
-        let callback = Callback {
-            target,
-            kind: PointerKind::Function,
-            object,
-            convention: Convention::Cdecl,
-            guard: Guard::default(),
-        };
+        let callback = Callback::plain(show_message as *const () as usize);
         session.engine.set_message_callback(Some(callback));
         session.engine.set_message_style(Some(style()));
         let outcome = register(session.engine)
@@ -136,7 +115,7 @@ impl Session<'_> {
         let local = path.exists().then(|| Path::new(".").join(path));
         // SAFETY: the user vouches for the library, which is never unloaded.
         let result = unsafe {
-            libloading::Library::new(local.as_deref().unwrap_or(path))
+            plugins::load(local.as_deref().unwrap_or(path), crate::capi::find_function)
                 .and_then(|library| {
                     Box::leak(Box::new(library)).get::<Entry>(b"asPlugin_Register\0")
                 })

@@ -1,10 +1,10 @@
 //! What a declared type is to a C compiler.
 
 use crate::constants::*;
+use crate::platform::abi::{
+    IGNORES_MEMBERS, SMALL_STRUCT_BYTES, member_alignment, returns_in_registers,
+};
 use crate::types::{Primitive, RefMode, Registry, Type, TypeFlags, TypeId};
-
-/// The largest struct that travels in registers whatever its members are.
-pub const REGISTER_STRUCT_BYTES: u32 = 16;
 
 /// What a slot holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +96,7 @@ impl Layout {
         let decl = &registry[id];
         let (flags, size) = (decl.flags.bits(), decl.size);
         let filled = |member| Layout::filled(member, size);
-        let integers = || Layout::integers(size);
+        let (integers, is_large) = (|| Layout::integers(size), size > SMALL_STRUCT_BYTES);
         let real = |is_double| if is_double { Primitive::Double } else { Primitive::Float };
         Some(match () {
             _ if !decl.is_value_type() => Layout::Indirect,
@@ -120,12 +120,35 @@ impl Layout {
             _ if flags & (asOBJ_APP_CLASS_ALLINTS | asOBJ_APP_PRIMITIVE) != 0 => integers(),
             _ => match members(registry, id) {
                 Some(members) => Layout::Struct(members),
-                None if size > REGISTER_STRUCT_BYTES && flags & asOBJ_APP_CLASS != 0 => integers(),
-                None if size > REGISTER_STRUCT_BYTES && decl.is_pod() => integers(),
+                None if (is_large || IGNORES_MEMBERS) && flags & asOBJ_APP_CLASS != 0 => integers(),
+                None if is_large && decl.is_pod() => integers(),
                 None => return None,
             },
         })
     }
+}
+
+/// Whether a function makes a result of this type where a hidden argument points, by the rules of C
+/// and of the Itanium ABI.
+pub fn is_returned_in_memory(registry: &Registry, id: TypeId) -> bool {
+    match Layout::of(registry, id) {
+        Some(Layout::Indirect) => true,
+        Some(Layout::Scalar(_)) => false,
+        _ => !returns_in_registers(registry[id].size),
+    }
+}
+
+/// Whether Microsoft's ABI has it so for a reason of its own: a method returns any class like that,
+/// and a function any that is more than a C struct.
+pub fn microsoft_returns_in_memory(registry: &Registry, id: TypeId, from_method: bool) -> bool {
+    const MEMBER_FUNCTIONS: u64 = asOBJ_APP_CLASS_CONSTRUCTOR
+        | asOBJ_APP_CLASS_DESTRUCTOR
+        | asOBJ_APP_CLASS_ASSIGNMENT
+        | asOBJ_APP_CLASS_COPY_CONSTRUCTOR
+        | asOBJ_APP_CLASS_MORE_CONSTRUCTORS;
+    let flags = registry[id].flags.bits();
+    flags & (asOBJ_APP_PRIMITIVE | asOBJ_APP_FLOAT) == 0
+        && (from_method || flags & MEMBER_FUNCTIONS != 0)
 }
 
 /// The registered properties as a C struct, if they account for all of the type.
@@ -140,8 +163,9 @@ fn members(registry: &Registry, id: TypeId) -> Option<Vec<Primitive>> {
     placed.dedup();
     let (mut end, mut alignment) = (0u32, 1);
     for (offset, member) in &placed {
-        (*offset == end.next_multiple_of(member.size())).then_some(())?;
-        (end, alignment) = (offset + member.size(), alignment.max(member.size()));
+        let aligned = member_alignment(member.size());
+        (*offset == end.next_multiple_of(aligned)).then_some(())?;
+        (end, alignment) = (offset + member.size(), alignment.max(aligned));
     }
     (end.next_multiple_of(alignment) == decl.size).then(|| placed.iter().map(|m| m.1).collect())
 }

@@ -9,12 +9,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Generic;
 use super::foreign::Foreign;
 use super::generic::generic_thunk;
 use super::matching::Answer;
 use super::pointer::resolve_method;
 use super::registers::Registers;
+use super::{Generic, Traits};
 use crate::runtime::{Binding, Passing, RESULT_SLOT, THIS_SLOT, Thunk};
 use crate::types::Primitive;
 
@@ -38,6 +38,7 @@ pub struct Plan {
     pub composite: Option<(isize, bool)>,
     /// The target is a pointer to a member function, which no typed thunk calls.
     pub resolves_method: bool,
+    pub traits: Traits,
     /// The typed thunk cannot read the slots where they are.
     pub is_rearranged: bool,
     /// Arguments that the callee may read as wider than they are.
@@ -116,10 +117,12 @@ pub unsafe extern "C-unwind" fn call_untyped(binding: *const Binding, slots: *mu
     // SAFETY: the binding has a plan, which describes its target and these slots.
     unsafe {
         let plan = &*(*binding).data.cast::<Plan>();
-        let [mut code, adjustment, ..] = (*binding).target;
+        let [target @ .., _] = (*binding).target;
+        let mut code = target[0];
         if plan.resolves_method {
             let this;
-            (code, this) = resolve_method([code, adjustment], *slots.add(THIS_SLOT) as *mut c_void);
+            (code, this) =
+                resolve_method(target, plan.traits, *slots.add(THIS_SLOT) as *mut c_void);
             *slots.add(THIS_SLOT) = this as u64;
         }
         match &plan.callee {

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::abi::{Bank, Layout, REGISTER_STRUCT_BYTES, Slot};
+use super::abi::{Bank, Layout, Slot};
 use crate::constants::*;
+use crate::platform::abi::{SMALL_STRUCT_BYTES, passes_as_numbers, returns_in_registers};
 use crate::types::{Primitive, Registry, TypeId};
 
 const POINTER_BYTES: u32 = size_of::<usize>() as u32;
@@ -85,13 +86,27 @@ impl CppType {
         matches!(self.category, Pointer | Reference)
     }
 
-    pub fn is_in_registers(self) -> bool {
-        self.category == TrivialClass && self.size <= REGISTER_STRUCT_BYTES
+    /// As a parameter, it is a small struct that lies where numbers would.
+    pub fn is_passed_as_numbers(self) -> bool {
+        self.category == TrivialClass && passes_as_numbers(self.size)
+    }
+
+    pub fn is_class(self) -> bool {
+        matches!(self.category, Class | TrivialClass)
+    }
+
+    pub fn is_returned_in_registers(self) -> bool {
+        self.category == TrivialClass && returns_in_registers(self.size)
     }
 
     /// As a result, it is made where a hidden argument points.
     pub fn is_returned_in_memory(self) -> bool {
-        matches!(self.category, Class | TrivialClass) && !self.is_in_registers()
+        self.is_class() && !self.is_returned_in_registers()
+    }
+
+    /// The words that a parameter takes on the stack.
+    pub fn words(self) -> u32 {
+        if self.category == Class { 1 } else { self.size.div_ceil(POINTER_BYTES) }
     }
 
     pub fn bank(self) -> Bank {
@@ -119,7 +134,9 @@ impl CppType {
             (_, Opaque) => Route::Declared.plainly(),
             (Slot::Object(id), _) => self.receiving_object(registry, id, may_spread),
             _ if self.is_referent_of(registry, slot) => Route::Thunk.doubtful_if(true),
-            _ if self.is_in_registers() => Route::Declared.doubtful_if(self.size > POINTER_BYTES),
+            _ if self.is_passed_as_numbers() => {
+                Route::Declared.doubtful_if(self.size > POINTER_BYTES)
+            }
             (Slot::Primitive(real), _) if real.is_real() => {
                 Route::Thunk.plainly().filter(|_| self.category == Real && self.size == real.size())
             }
@@ -142,7 +159,8 @@ impl CppType {
     fn receiving_object(self, registry: &Registry, id: TypeId, may_spread: bool) -> Option<Fit> {
         let (decl, layout) = (&registry[id], Layout::of(registry, id));
         let has = |flags: u64| decl.flags.bits() & flags != 0;
-        let in_registers = decl.size <= REGISTER_STRUCT_BYTES && layout != Some(Layout::Indirect);
+        let is_small = decl.size <= SMALL_STRUCT_BYTES && layout != Some(Layout::Indirect);
+        let in_registers = is_small && passes_as_numbers(decl.size);
         let starts_real = layout.as_ref().map(Layout::starts_real);
         // The address that the function takes is then the object's first member.
         let wraps_address = has(asOBJ_APP_PRIMITIVE)
@@ -155,10 +173,10 @@ impl CppType {
             // The registers that it leaves belong to the next parameters.
             TrivialClass
                 if may_spread
-                    && in_registers
+                    && is_small
                     && self.size.div_ceil(POINTER_BYTES) < decl.size.div_ceil(POINTER_BYTES) =>
             {
-                as_declared
+                as_declared.filter(|_| in_registers)
             }
             TrivialClass | Class => Route::Thunk.doubtful_if(self.size > decl.size),
             Pointer | Reference if wraps_address => {

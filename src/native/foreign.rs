@@ -3,10 +3,12 @@
 use std::ffi::c_void;
 
 use libffi::middle::{Cif, Type};
-use libffi::raw::ffi_cif;
+use libffi::raw::{ffi_cif, ffi_prep_cif, ffi_type_pointer, ffi_type_void};
 use smallvec::{SmallVec, smallvec};
 
+use super::Traits;
 use super::abi::Layout;
+use crate::platform::abi::Style;
 use crate::runtime::RESULT_SLOT;
 use crate::types::Primitive;
 
@@ -64,9 +66,14 @@ impl Passed {
 
 impl Foreign {
     /// No argument is `Layout::Indirect`: that is a pointer.
-    pub fn new(arguments: &[(usize, Passed)], result: Passed) -> Foreign {
-        let cif =
-            Cif::new(arguments.iter().map(|argument| argument.1.ffi_type()), result.ffi_type());
+    pub fn new(arguments: &[(usize, Passed)], result: Passed, traits: Traits) -> Foreign {
+        let types = || arguments.iter().map(|argument| argument.1.ffi_type());
+        let abi = traits.style.for_libffi();
+        // libffi refuses variable arguments that C would have promoted. No call with those is right.
+        let variadic = traits.fixed_params.filter(|fixed| (1..=arguments.len()).contains(fixed));
+        let cif = variadic
+            .and_then(|fixed| Cif::try_new_variadic(types(), fixed, result.ffi_type()).ok())
+            .unwrap_or_else(|| Cif::new_with_abi(types(), result.ffi_type(), abi));
         let is_object = |passed: &Passed| matches!(passed, Passed::Object(..));
         let arguments = arguments.iter().map(|(slot, passed)| (*slot, is_object(passed))).collect();
         Foreign { cif, arguments, result }
@@ -96,5 +103,17 @@ impl Foreign {
             }
             buffer[0]
         }
+    }
+}
+
+/// # Safety
+/// `code` is a function of these pointers, or of the first few of them.
+pub unsafe fn call_with_pointers(code: usize, style: Style, mut arguments: [*mut c_void; 2]) {
+    let (mut cif, mut types) = (ffi_cif::default(), [&raw mut ffi_type_pointer; 2]);
+    let mut addresses = arguments.each_mut().map(|argument| std::ptr::from_mut(argument).cast());
+    // SAFETY: the caller's promise. No style refuses two pointers.
+    unsafe {
+        ffi_prep_cif(&mut cif, style.for_libffi(), 2, &raw mut ffi_type_void, types.as_mut_ptr());
+        ffi_call(&mut cif, code, std::ptr::null_mut(), addresses.as_mut_ptr());
     }
 }

@@ -5,17 +5,19 @@
 //! ignored result, a parameter that one side lacks, a `float` declared before an `int` that C++ takes
 //! after it. So this file works out what each parameter would receive there. Where that is a value
 //! of its kind, the call goes ahead. Where it is not, there is no sound call.
+//!
+//! What a thunk can put right, such as the order, is accepted on every platform. A call that must
+//! follow the declaration is accepted only where the platform's convention makes it sound.
 
-use super::abi::{Bank, Layout, REGISTER_STRUCT_BYTES, Slot};
+use super::abi::{Bank, Layout, Slot, is_returned_in_memory, microsoft_returns_in_memory};
 use super::cpp_type::{Category, CppType, Fit, Route};
 use crate::constants::*;
+use crate::platform::abi::{FAMILY, Family, RESULT_ADDRESS_IS_FIRST, passes_as_numbers};
 use crate::types::{Primitive, Registry, TypeId};
 
 const POINTER_BYTES: u32 = size_of::<usize>() as u32;
+const STRUCTS_RETURN_AS_REALS: bool = matches!(FAMILY, Family::Banked);
 const VOID: Slot = Slot::Primitive(Primitive::Void);
-
-/// The address for a result is an ordinary first argument, so either side may spell it out.
-const RESULT_ADDRESS_IS_FIRST: bool = cfg!(target_arch = "x86_64");
 
 /// What the declaration and the calling convention pass, without a method's `this`.
 pub struct Declared<'a> {
@@ -28,6 +30,7 @@ pub struct Declared<'a> {
     pub is_assignment: bool,
     pub calls_method: bool,
     pub ends_with_object: bool,
+    pub is_microsoft: bool,
 }
 
 /// What becomes of the function's result.
@@ -87,6 +90,12 @@ impl Declared<'_> {
         }
         self.pair_result(result, &mut found)?;
         self.pair_params(params, &mut found)?;
+        if FAMILY == Family::Stacked
+            && found.follows_declaration
+            && !self.fills_the_stack_of(params)
+        {
+            self.check_stack(&found)?;
+        }
         Ok(found)
     }
 
@@ -100,8 +109,47 @@ impl Declared<'_> {
     }
 
     fn returns_in_memory(&self) -> bool {
-        matches!(self.result, Slot::Object(id) if self.registry[id].size > REGISTER_STRUCT_BYTES
-            || Layout::of(self.registry, id) == Some(Layout::Indirect))
+        matches!(self.result, Slot::Object(id) if is_returned_in_memory(self.registry, id))
+    }
+
+    /// The words that an argument takes on the stack.
+    fn words(&self, slot: Slot) -> u32 {
+        match slot {
+            Slot::Primitive(number) => number.size().div_ceil(POINTER_BYTES),
+            Slot::Object(id) if slot.bank(self.registry) == Bank::Structs => {
+                self.registry[id].size.div_ceil(POINTER_BYTES)
+            }
+            _ => 1,
+        }
+    }
+
+    /// Whether both sides have as many words on the stack.
+    fn fills_the_stack_of(&self, params: &[CppType]) -> bool {
+        let declared = self.arguments.iter().map(|argument| self.words(argument.1));
+        declared.sum::<u32>() == params.iter().map(|cpp| cpp.words()).sum()
+    }
+
+    /// On the stack, an argument of another size than its parameter shifts all that follow.
+    fn check_stack(&self, found: &Match) -> Result<(), String> {
+        let (mut declared, mut taken) = (0, 0);
+        for (index, (cpp, source)) in found.params.iter().enumerate() {
+            if let Some((source, route)) = *source {
+                if declared != taken {
+                    return Err(format!(
+                        "the parameters before parameter {} of the C++ function are not of the declared sizes",
+                        index + 1
+                    ));
+                }
+                if route == Route::Widened || cpp.category == Category::Opaque {
+                    continue;
+                }
+                declared += self.words(self.arguments[source].1);
+            } else if declared == taken {
+                continue;
+            }
+            taken += cpp.words();
+        }
+        Ok(())
     }
 
     fn spells_out_result_address(&self, result: CppType, params: &[CppType]) -> bool {
@@ -113,7 +161,7 @@ impl Declared<'_> {
         };
         let returns_no_class = result.category == Category::Void || result.is_address();
         match (&self.arguments[..], params) {
-            _ if self.calls_method || !RESULT_ADDRESS_IS_FIRST => false,
+            _ if self.calls_method || self.is_microsoft || !RESULT_ADDRESS_IS_FIRST => false,
             (all, [first, rest @ ..]) if self.returns_in_memory() && returns_no_class => {
                 first.is_address() && fit(all, rest)
             }
@@ -128,13 +176,18 @@ impl Declared<'_> {
 
     fn pair_result(&self, cpp: CppType, found: &mut Match) -> Result<(), String> {
         let mismatch = || self.mismatch("the result", cpp, self.result);
+        let may_be_struct =
+            STRUCTS_RETURN_AS_REALS || self.result.bank(self.registry) != Bank::Reals;
         match (self.result, cpp.category) {
             (_, Category::Opaque) => found.follows_declaration = true,
             (Slot::Object(id), _) => {
                 self.pair_object_result(id, cpp, found).ok_or_else(mismatch)?
             }
-            _ if cpp.is_returned_in_memory() => return Err(mismatch()),
-            (VOID, _) if !cpp.is_in_registers() => {}
+            // Microsoft's rule goes by more than the header can see.
+            _ if cpp.is_returned_in_memory() || cpp.is_class() && self.is_microsoft => {
+                return Err(mismatch());
+            }
+            (VOID, _) if !cpp.is_class() => {}
             (Slot::Reference(id), Category::Void) if Some(id) == self.owner => {
                 found.ignore_result(Answer::This);
                 if !self.is_assignment {
@@ -147,7 +200,10 @@ impl Declared<'_> {
                 let zero = if self.result == Slot::Pointer { "null" } else { "0" };
                 found.warn(format!("the C++ function returns nothing, so scripts get {zero}"));
             }
-            _ if cpp.is_in_registers() && !cpp.is_referent_of(self.registry, self.result) => {
+            _ if cpp.is_class()
+                && may_be_struct
+                && !cpp.is_referent_of(self.registry, self.result) =>
+            {
                 found.follows_declaration = true;
                 if cpp.size > POINTER_BYTES {
                     found.warn(mismatch());
@@ -156,7 +212,7 @@ impl Declared<'_> {
             _ => {
                 found.answer = scalar_answer(self.result, cpp);
                 if found.answer == Answer::Unusable {
-                    found.follows_declaration = cpp.is_in_registers();
+                    found.follows_declaration = cpp.is_class();
                     found.ignore_result(Answer::Unusable);
                     found.warn(mismatch());
                 }
@@ -171,16 +227,27 @@ impl Declared<'_> {
             decl.size == POINTER_BYTES && decl.flags.bits() & asOBJ_APP_PRIMITIVE != 0;
         match cpp.category {
             Category::TrivialClass | Category::Class if cpp.size <= decl.size => return Some(()),
-            _ if cpp.is_returned_in_memory() => return None,
+            _ if cpp.is_returned_in_memory() || cpp.is_class() && self.is_microsoft => return None,
             Category::Void if decl.is_pod() => found.ignore_result(Answer::Zeroed(decl.size)),
             Category::Reference if decl.is_pod() && !wraps_address => {
                 (found.answer, found.taken_result) =
                     (Answer::Copied(decl.size), Some(Slot::Pointer));
             }
             _ if self.returns_in_memory() || cpp.category == Category::Void => return None,
+            _ if self.is_microsoft
+                && microsoft_returns_in_memory(self.registry, id, self.calls_method) =>
+            {
+                return None;
+            }
             _ => {
                 found.follows_declaration = true;
-                let starts_real = Layout::of(self.registry, id).map(|layout| layout.starts_real());
+                let starts_real = Layout::of(self.registry, id).map(|layout| match layout {
+                    Layout::Struct(_) if !STRUCTS_RETURN_AS_REALS => false,
+                    layout => layout.starts_real(),
+                });
+                if !STRUCTS_RETURN_AS_REALS && starts_real == Some(cpp.category != Category::Real) {
+                    return None;
+                }
                 if cpp.size == decl.size && starts_real != Some(cpp.category != Category::Real) {
                     return Some(());
                 }
@@ -285,10 +352,18 @@ impl Declared<'_> {
         let is_small_struct = |(at, (_, slot)): (usize, &(usize, Slot))| {
             !by_bank.contains(&Some(at))
                 && slot.bank(self.registry) == Bank::Structs
-                && matches!(slot, Slot::Object(id) if self.registry[*id].size <= REGISTER_STRUCT_BYTES)
+                && matches!(slot, Slot::Object(id) if passes_as_numbers(self.registry[*id].size))
         };
-        unfed().all(|cpp| cpp.primitive().is_some() && !cpp.is_address() || cpp.is_in_registers())
-            && (unfed().any(CppType::is_in_registers)
+        let has_room = match FAMILY {
+            Family::Banked => true,
+            Family::Positional => false,
+            Family::Stacked => self.fills_the_stack_of(params),
+        };
+        has_room
+            && unfed().all(|cpp| {
+                cpp.primitive().is_some() && !cpp.is_address() || cpp.is_passed_as_numbers()
+            })
+            && (unfed().any(CppType::is_passed_as_numbers)
                 || self.arguments.iter().enumerate().any(is_small_struct))
     }
 }

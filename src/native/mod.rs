@@ -29,5 +29,5 @@ pub use callback::Callback;
 pub use closure::{AnyValue, FromSlots, Made, NativeClosure, Slots, Variadic};
 pub use generic::Generic;
 pub use plan::{Refusal, Request, Surroundings, bind};
-pub use pointer::{Convention, HostFunction, PointerKind};
+pub use pointer::{Convention, HostFunction, PointerKind, Traits};
 pub use thrown::{Guard, GuardFunction, Mark, Threw, Thrown};

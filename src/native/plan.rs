@@ -6,20 +6,25 @@
 use std::ffi::c_void;
 use std::sync::Arc;
 
-use super::abi::{Layout, Slot};
+use super::abi::{Layout, Slot, is_returned_in_memory, microsoft_returns_in_memory};
 use super::adapter::*;
 use super::cpp_type::{Category, CppType, Route};
 use super::foreign::{Foreign, POINTER, Passed};
 use super::generic::generic_thunk;
 use super::matching::{Answer, Declared, Match};
+use super::pointer::NEEDS_THUNK;
 use super::registers::Registers;
 use super::{Convention, HostFunction, PointerKind};
 use crate::constants::asCPP_VOID;
-use crate::runtime::{Binding, FIRST_ARGUMENT_SLOT, THIS_SLOT, Thunk};
+use crate::platform::abi::{HAS_OWN_VARIADICS, Style};
+use crate::runtime::{Binding, FIRST_ARGUMENT_SLOT, RESULT_SLOT, THIS_SLOT, Thunk};
 use crate::types::{FuncDecl, Param, Primitive, RefMode, Registry, Type, TypeId};
 
 /// Room for whatever a surplus reference refers to, whose size is not known.
 const BLANK_BYTES: u32 = 1024;
+
+const CALLEE_DESTROYS: &str = "with Microsoft's ABI, a class with a destructor or a copy constructor is passed \
+     by value only to a function of just the declared type: take a reference instead";
 
 /// Why a function cannot be registered, and how to mend that.
 #[derive(Debug)]
@@ -84,7 +89,7 @@ pub fn bind(
         return Ok((plan.into_binding(binding, convention), None));
     }
 
-    let declared = declare(registry, decl, convention, plan.spare);
+    let declared = declare(registry, decl, request, plan.spare);
     let refusing = |mismatch: &str| {
         let text = format!("'{}' cannot be called: {mismatch}", registry.show_function(decl));
         Unsound { text, raise: surroundings.raise }.into_binding(binding.clone())
@@ -158,9 +163,10 @@ fn argument_slots(registry: &Registry, decl: &FuncDecl) -> Vec<(usize, Slot)> {
 fn declare<'a>(
     registry: &'a Registry,
     decl: &FuncDecl,
-    convention: Convention,
+    request: &Request,
     spare: usize,
 ) -> Declared<'a> {
+    let convention = request.convention;
     let mut arguments = argument_slots(registry, decl);
     let object = (if convention.calls_auxiliary() { spare } else { THIS_SLOT }, Slot::Pointer);
     match convention {
@@ -179,6 +185,7 @@ fn declare<'a>(
         owner: decl.owner.filter(|_| decl.has_this()),
         is_assignment: decl.name.ends_with("Assign"),
         calls_method: convention.calls_method(),
+        is_microsoft: request.function.traits.is_microsoft,
     }
 }
 
@@ -218,6 +225,7 @@ impl Plan {
             settles_handles: signature.result_auto_handle
                 || signature.params.iter().any(is_released),
             releases_all,
+            traits: request.function.traits,
             ..Plan::default()
         }
     }
@@ -244,25 +252,58 @@ impl Plan {
             self.callee = Callee::Typed(thunk, order);
             return Ok(());
         }
+        if self.traits.needs_thunk {
+            return Err(Refusal::Unsupported(NEEDS_THUNK.into()));
+        }
         if declared.calls_method {
             arguments.insert(0, Argument { slot: THIS_SLOT, holds: Slot::Pointer, cpp: None });
         }
         self.resolves_method = function.kind == PointerKind::Method;
         self.guard = function.guard;
-        let result = found.taken_result.unwrap_or(declared.result);
         let cpp_result = function.cpp_types.first().filter(|code| **code != asCPP_VOID);
         let cpp_result = cpp_result.copied().map(CppType::from_code);
+        let result = match (found.taken_result.unwrap_or(declared.result), cpp_result) {
+            // x86 leaves it on a stack, which must be emptied.
+            (Slot::Primitive(Primitive::Void), Some(cpp)) if cpp.category == Category::Real => {
+                Slot::Primitive(Primitive::Double)
+            }
+            (result, _) => result,
+        };
+        let result_address = self.place_of_result_address(declared, result);
         let mut passed = |holds, cpp| passing(declared.registry, holds, cpp, &mut found.warning);
-        let result = passed(result, cpp_result)?;
+        let result = match result_address {
+            Some(_) => Passed::Direct(Primitive::Void),
+            None => passed(result, cpp_result)?,
+        };
         let mut passings = Vec::new();
         for Argument { slot, holds, cpp } in arguments {
-            passings.push(match passed(holds, cpp)? {
-                Passed::Object(Layout::Indirect, _) => (slot, Passed::Direct(POINTER)),
-                passing => (slot, passing),
-            });
+            let passing = passed(holds, cpp)?;
+            let is_indirect = matches!(passing, Passed::Object(Layout::Indirect, _));
+            let is_given_away = match cpp.filter(|cpp| cpp.category != Category::Opaque) {
+                Some(cpp) => cpp.category == Category::Class,
+                None => is_indirect,
+            };
+            if is_given_away && self.traits.is_microsoft {
+                return Err(Refusal::Unsupported(CALLEE_DESTROYS.into()));
+            }
+            passings.push((slot, if is_indirect { Passed::Direct(POINTER) } else { passing }));
+        }
+        if let Some(place) = result_address {
+            passings.insert(place, (RESULT_SLOT, Passed::Direct(POINTER)));
         }
         self.choose_untyped(&passings, result);
         Ok(())
+    }
+
+    /// Which argument is the address for the result, where that is not as a C function has it.
+    fn place_of_result_address(&self, declared: &Declared, result: Slot) -> Option<usize> {
+        let (Slot::Object(id), registry) = (result, declared.registry) else { return None };
+        if self.traits.is_microsoft {
+            let from_method = declared.calls_method;
+            return microsoft_returns_in_memory(registry, id, from_method)
+                .then_some(from_method.into());
+        }
+        (self.traits.style == Style::Thiscall && is_returned_in_memory(registry, id)).then_some(0)
     }
 
     /// In the order of the C++ parameters, and then those that are only declared.
@@ -305,8 +346,9 @@ impl Plan {
             arguments.iter().map(|(at, p)| Some((*at, direct(p)?))).collect();
         let registers =
             scalars.as_ref().zip(direct(&result)).and_then(|(s, r)| Registers::new(s, r));
-        let Some(registers) = registers else {
-            self.callee = Callee::Foreign(Foreign::new(arguments, result));
+        let is_plain = !(HAS_OWN_VARIADICS && self.traits.fixed_params.is_some());
+        let Some(registers) = registers.filter(|_| is_plain) else {
+            self.callee = Callee::Foreign(Foreign::new(arguments, result, self.traits));
             return;
         };
         self.callee = Callee::Registers(registers);

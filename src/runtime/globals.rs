@@ -5,11 +5,12 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 
 use super::{ClassRef, Holding, Runtime, Stored};
+use crate::platform::BlockAligned;
 use crate::types::{GlobalId, UnitId};
 
 #[derive(Default)]
-#[repr(C, align(16))]
-struct Aligned(UnsafeCell<[u8; 16]>);
+#[repr(C)]
+struct Aligned(UnsafeCell<[u8; 16]>, BlockAligned);
 
 /// Where a global variable lies.
 #[derive(Clone, Copy)]

@@ -39,7 +39,7 @@ impl Ledger {
     fn charge(&self, heap: &Heap, string: *const c_void, length: usize) -> bool {
         let mut charges = self.charges.lock();
         let before = charges.get(&string.addr()).copied().unwrap_or(0);
-        let more = (length + OVERHEAD).saturating_sub(before);
+        let more = length.saturating_add(OVERHEAD).saturating_sub(before);
         let is_allowed = more == 0 || heap.charge(more);
         if is_allowed {
             charges.insert(string.addr(), before + more);

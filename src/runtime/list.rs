@@ -32,7 +32,8 @@ impl ListLayout {
             let offset = if size >= 4 { layout.size.next_multiple_of(4) } else { layout.size };
             layout.words.extend(word.map(|word| (offset, word)));
             layout.offsets.push(offset);
-            layout.size = offset + size;
+            // With 32 bits a list can be too large to count, and then no heap has room for it.
+            layout.size = offset.saturating_add(size).min(isize::MAX as usize);
         }
         layout
     }

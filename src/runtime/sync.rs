@@ -6,20 +6,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::time::{Duration, Instant};
 
-/// Whether the process is known to have one thread. Only that thread can make it false.
-#[inline(always)]
-pub fn is_single_threaded() -> bool {
-    #[cfg(has_single_threaded_flag)]
-    {
-        unsafe extern "C" {
-            static __libc_single_threaded: std::sync::atomic::AtomicU8;
-        }
-        // SAFETY: glibc defines this byte for anyone to read.
-        unsafe { __libc_single_threaded.load(Relaxed) != 0 }
-    }
-    #[cfg(not(has_single_threaded_flag))]
-    false
-}
+pub use crate::platform::threads::is_single_threaded;
 
 /// A reference count.
 #[derive(Default)]

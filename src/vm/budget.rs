@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::Context;
 use super::context::request;
+use crate::platform::clock::coarse_tick;
 use crate::runtime::{Binding, Budget};
 
 /// The steps between two polls. A step is a call or a turn of a loop.
@@ -47,19 +48,6 @@ pub(super) fn is_turn(count: &Cell<u32>, period: u32) -> bool {
 
 /// The longest that the coarse clock stands still.
 const LONGEST_TICK: Duration = Duration::from_millis(20);
-
-/// A clock that is several times quicker to read than the exact one, where the system has that.
-fn coarse_tick() -> Option<Duration> {
-    #[cfg(target_os = "linux")]
-    {
-        let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-        // SAFETY: it fills the struct.
-        let has_read = unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC_COARSE, &mut now) } == 0;
-        has_read.then(|| Duration::new(now.tv_sec as u64, now.tv_nsec as u32))
-    }
-    #[cfg(not(target_os = "linux"))]
-    None
-}
 
 impl Meter {
     #[inline(always)]

@@ -83,6 +83,8 @@ macro_rules! activation {
 }
 
 activation! {
+    /// With pointers of 32 bits, `asSCallWindow` has a gap here.
+    _gap: [u8; 8 - size_of::<usize>()] = [0; 8 - size_of::<usize>()],
     /// The slots of the call.
     arguments: *mut u64 = null_mut(),
     argument_sizes: u64 = 0,
@@ -148,8 +150,6 @@ pub struct Context {
     attention: AtomicU8,
     pub(super) requests: AtomicU8,
     pub(super) has_large_stack: Cell<bool>,
-    /// The current call is as [`routine`](super::routine) wants it.
-    pub(super) is_routine: Cell<bool>,
     pub(super) run: Activation,
     pub(super) stack_end: Cell<usize>,
     /// A [`UnitMask`]. See `note_entry`.
@@ -158,6 +158,8 @@ pub struct Context {
     pub(super) arena: Cell<*const Arena>,
     /// Its next poll makes up for the collection that an earlier execution could not end with.
     pub(super) has_just_begun: Cell<bool>,
+    /// The current call is as [`routine`](super::routine) wants it.
+    pub(super) is_routine: Cell<bool>,
     pub(super) max_depth: Cell<u32>,
     pub(super) line_callback: Cell<Option<Callback>>,
     pub(super) exception_callback: Cell<Option<Callback>>,
@@ -183,6 +185,8 @@ pub struct Context {
     pub(super) restored_call: Cell<Option<(FunctionRef, *mut u8)>>,
     /// The exception of the call that was released last. Hosts read it after `unprepare`.
     pub(super) past_exception: Cell<Option<Box<Exception>>>,
+    /// Checked calls of handlers end where the native stack has grown below this.
+    pub(super) native_floor: Cell<usize>,
     runtime: Twin<Runtime>,
     pub refs: Count,
     pub user_data: UserData,
@@ -215,6 +219,7 @@ impl Context {
             line_callback: Cell::new(None),
             exception_callback: Cell::new(None),
             fuel: Cell::new(0),
+            native_floor: Cell::new(0),
             held: Cell::new(Accumulators::EMPTY),
             segment: Cell::new(null_mut()),
             first_segment: Cell::new(null_mut()),

@@ -10,8 +10,9 @@ use std::sync::atomic::Ordering;
 use super::code::{ListLocal, Phase, SwitchTable};
 use super::machine::*;
 use super::numbers::*;
-use super::stack::FrameHeader;
+use super::stack::{FrameHeader, fits};
 use crate::ir::Fault;
+use crate::platform::dispatch::in_registers;
 use crate::runtime::{self, Binding, Callable, Class, Delegate, Header, ListLayout, THIS_SLOT};
 use crate::types::{FuncId, TypeId};
 
@@ -358,7 +359,7 @@ instructions! {
         let lowered = &(*function).lowered[VARIANT];
         let (caller, return_to) = (m.fp, m.end());
         FrameHeader::of(frame).write_call(function, return_to, caller);
-        if frame as usize + lowered.frame_bytes.load(Ordering::Acquire) > m.context.stack_end.get()
+        if !fits(frame, lowered.frame_bytes.load(Ordering::Acquire), m.context.stack_end.get())
             || !C::IS_KNOWN && !m.context.has_entered(&*function)
         {
             return call_slowly(m.pc, m.fp, m.context, m.fuel, frame);
@@ -431,22 +432,24 @@ unsafe fn release(mut m: Machine, object: *mut Header) -> Exit {
     }
 }
 
-/// The rest of an instruction that dropped the last reference, so that it saves no registers itself.
-#[inline(never)]
-unsafe fn destroy(
-    pc: *const u8,
-    fp: *mut u8,
-    context: &super::Context,
-    fuel: isize,
-    object: *mut Header,
-    next: *const u8,
-) -> Exit {
-    // SAFETY: these are the instruction's registers, and the object's count is zero.
-    unsafe {
-        let mut m = Machine::at(pc, fp, context, fuel);
-        m.call_out();
-        Header::destroy_in(object, context.runtime(), context.arena());
-        if context.is_interrupted() { interrupted(context, fuel) } else { m.go_to(next) }
+in_registers! {
+    /// The rest of an instruction that dropped the last reference, so that it saves no registers itself.
+    #[inline(never)]
+    unsafe fn destroy(
+        pc: *const u8,
+        fp: *mut u8,
+        context: &super::Context,
+        fuel: isize,
+        object: *mut Header,
+        next: *const u8,
+    ) -> Exit {
+        // SAFETY: these are the instruction's registers, and the object's count is zero.
+        unsafe {
+            let mut m = Machine::at(pc, fp, context, fuel);
+            m.call_out();
+            Header::destroy_in(object, context.runtime(), context.arena());
+            if context.is_interrupted() { interrupted(context, fuel) } else { m.go_to(next) }
+        }
     }
 }
 
@@ -574,44 +577,48 @@ bound_callees! {
     }
 }
 
-/// The callee is not script code, is not lowered yet, or needs more stack.
-#[cold]
-#[inline(never)]
-unsafe fn call_slowly(
-    pc: *const u8,
-    fp: *mut u8,
-    context: &super::Context,
-    fuel: isize,
-    frame: *mut u8,
-) -> Exit {
-    context.stop_at(pc, fp, Phase::Before, fuel - 1);
-    // SAFETY: the instruction has written the arguments and the header.
-    std::hint::black_box(unsafe { context.call_slowly(frame) })
+in_registers! {
+    /// The callee is not script code, is not lowered yet, or needs more stack.
+    #[cold]
+    #[inline(never)]
+    unsafe fn call_slowly(
+        pc: *const u8,
+        fp: *mut u8,
+        context: &super::Context,
+        fuel: isize,
+        frame: *mut u8,
+    ) -> Exit {
+        context.stop_at(pc, fp, Phase::Before, fuel - 1);
+        // SAFETY: the instruction has written the arguments and the header.
+        std::hint::black_box(unsafe { context.call_slowly(frame) })
+    }
 }
 
-/// The rest of `CallHost`, in a context that was interrupted or has a deadline.
-#[cold]
-#[inline(never)]
-unsafe fn attend_after_host(
-    after_call: *const u8,
-    fp: *mut u8,
-    context: &super::Context,
-    fuel: isize,
-    result: u64,
-) -> Exit {
-    // SAFETY: these are the call's registers, and its function has just returned this.
-    unsafe {
-        context.check_deadline_after(&*context.run.host_function.get());
-        if context.is_interrupted() {
-            context.fuel.set(fuel);
-            context.settle_host_call(after_call, result);
-            return std::hint::black_box(Exit::Poll);
+in_registers! {
+    /// The rest of `CallHost`, in a context that was interrupted or has a deadline.
+    #[cold]
+    #[inline(never)]
+    unsafe fn attend_after_host(
+        after_call: *const u8,
+        fp: *mut u8,
+        context: &super::Context,
+        fuel: isize,
+        result: u64,
+    ) -> Exit {
+        // SAFETY: these are the call's registers, and its function has just returned this.
+        unsafe {
+            context.check_deadline_after(&*context.run.host_function.get());
+            if context.is_interrupted() {
+                context.fuel.set(fuel);
+                context.settle_host_call(after_call, result);
+                return std::hint::black_box(Exit::Poll);
+            }
+            context.run.host_function.set(ptr::null());
+            let mut m = Machine::at(after_call, fp, context, fuel);
+            let slot = after_call.cast::<u32>().sub(1).read_unaligned();
+            fp.add(slot as usize).cast::<u64>().write(result);
+            result.hold(&mut m.held);
+            m.go_to(after_call)
         }
-        context.run.host_function.set(ptr::null());
-        let mut m = Machine::at(after_call, fp, context, fuel);
-        let slot = after_call.cast::<u32>().sub(1).read_unaligned();
-        fp.add(slot as usize).cast::<u64>().write(result);
-        result.hold(&mut m.held);
-        m.go_to(after_call)
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! Code is a byte string. An instruction is the address of its handler, then its operands, with no
 //! padding. A handler ends by calling the next one, which an optimised build turns into a jump, so
-//! the registers stay in the processor's. Other builds return to a loop after each instruction.
-//! A handler must not let the address of a local escape, or its call stays a call.
+//! the registers stay in the processor's. [`Handover`] says what keeps that from filling the native
+//! stack. A handler must not let the address of a local escape, or its call stays a call.
 //!
 //! Besides its slot, a result is left in an *accumulator*, one for integers and pointers and one for
 //! each real type. The instructions that follow read it from there, which saves the wait for a store
@@ -16,10 +16,15 @@ use super::Context;
 use super::code::Phase;
 use super::numbers::Value;
 use crate::ir::Fault;
+use crate::platform::dispatch::{HANDOVER, Handover, in_registers, stack_pointer};
 use crate::runtime::Sequence;
+
+/// The native stack that checked calls of handlers may use up, before they return to the loop.
+const CALL_ALLOWANCE: usize = 4096;
 
 /// Why the handlers returned to the outer loop. The context knows where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Exit {
     Finished,
     /// Nothing is wrong: go on from the context's position.
@@ -62,7 +67,7 @@ impl Accumulators {
     pub const EMPTY: Accumulators = Accumulators { integer: 0, double: 0.0, float: 0.0 };
 }
 
-pub type Handler = unsafe fn(
+pub type Handler = in_registers!(type (
     pc: *const u8,
     fp: *mut u8,
     context: &Context,
@@ -70,7 +75,7 @@ pub type Handler = unsafe fn(
     integer: u64,
     double: f64,
     float: f32,
-) -> Exit;
+) -> Exit);
 
 pub trait Instruction {
     const NAME: &'static str;
@@ -93,19 +98,21 @@ impl Form {
     }
 }
 
-#[inline(never)]
-unsafe fn handle<I: Instruction>(
-    pc: *const u8,
-    fp: *mut u8,
-    context: &Context,
-    fuel: isize,
-    integer: u64,
-    double: f64,
-    float: f32,
-) -> Exit {
-    let held = Accumulators { integer, double, float };
-    // SAFETY: this function's address stands at the start of such an instruction.
-    unsafe { I::run(Machine { pc, read: size_of::<Handler>(), fp, context, fuel, held }) }
+in_registers! {
+    #[inline(never)]
+    unsafe fn handle<I: Instruction>(
+        pc: *const u8,
+        fp: *mut u8,
+        context: &Context,
+        fuel: isize,
+        integer: u64,
+        double: f64,
+        float: f32,
+    ) -> Exit {
+        let held = Accumulators { integer, double, float };
+        // SAFETY: this function's address stands at the start of such an instruction.
+        unsafe { I::run(Machine { pc, read: size_of::<Handler>(), fp, context, fuel, held }) }
+    }
 }
 
 /// The registers, while one instruction runs. Its methods trust the code that `pc` points at.
@@ -143,7 +150,20 @@ impl<'a> Machine<'a> {
     pub unsafe fn start(context: &Context) -> Exit {
         let (pc, fp) = (context.run.pc.get(), context.run.fp.get());
         Machine { pc, read: 0, fp, context, fuel: context.fuel.get(), held: context.held.get() }
-            .call_handler(pc)
+            .enter()
+    }
+
+    /// Runs from this instruction, where no handler called it, until a handler returns.
+    #[inline(always)]
+    pub fn enter(self) -> Exit {
+        let (pc, context) = (self.pc, self.context);
+        if HANDOVER != Handover::CheckedCall {
+            return self.call_handler(pc);
+        }
+        let outer = context.native_floor.replace(stack_pointer().saturating_sub(CALL_ALLOWANCE));
+        let exit = self.call_handler(pc);
+        context.native_floor.set(outer);
+        exit
     }
 
     #[inline(always)]
@@ -185,9 +205,18 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     pub fn go_to(self, pc: *const u8) -> Exit {
-        if cfg!(sibling_calls) {
-            return self.call_handler(pc);
+        let Accumulators { integer, double, float } = self.held;
+        match HANDOVER {
+            Handover::Loop => self.stop_before(pc),
+            Handover::CheckedCall if stack_pointer() < self.context.native_floor.get() => {
+                back_to_loop(pc, self.fp, self.context, self.fuel, integer, double, float)
+            }
+            _ => self.call_handler(pc),
         }
+    }
+
+    #[inline(always)]
+    fn stop_before(self, pc: *const u8) -> Exit {
         self.context.held.set(self.held);
         self.context.stop_at(pc, self.fp, Phase::Before, self.fuel);
         Exit::Continue
@@ -243,29 +272,52 @@ impl<'a> Machine<'a> {
     }
 }
 
-#[cold]
-#[inline(never)]
-fn out_of_fuel(pc: *const u8, fp: *mut u8, context: &Context, fuel: isize) -> Exit {
-    context.stop_at(pc, fp, Phase::Before, fuel);
-    std::hint::black_box(Exit::Poll)
+in_registers! {
+    #[cold]
+    #[inline(never)]
+    fn back_to_loop(
+        pc: *const u8,
+        fp: *mut u8,
+        context: &Context,
+        fuel: isize,
+        integer: u64,
+        double: f64,
+        float: f32,
+    ) -> Exit {
+        let held = Accumulators { integer, double, float };
+        std::hint::black_box(Machine { pc, read: 0, fp, context, fuel, held }.stop_before(pc))
+    }
 }
 
-#[cold]
-#[inline(never)]
-fn raise_trap(pc: *const u8, fp: *mut u8, context: &Context, fuel: isize, trap: Trap) -> Exit {
-    context.stop_at(pc, fp, Phase::Before, fuel);
-    context.raise(trap.text().as_bytes(), true);
-    // Hidden, or the compiler returns the constant from the handler and makes this a real call.
-    std::hint::black_box(Exit::Poll)
+in_registers! {
+    #[cold]
+    #[inline(never)]
+    fn out_of_fuel(pc: *const u8, fp: *mut u8, context: &Context, fuel: isize) -> Exit {
+        context.stop_at(pc, fp, Phase::Before, fuel);
+        std::hint::black_box(Exit::Poll)
+    }
 }
 
-/// Leaves the handlers after an instruction that called out, and that is complete.
-#[cold]
-#[inline(never)]
-pub fn interrupted(context: &Context, fuel: isize) -> Exit {
-    context.run.phase.set(Phase::After);
-    context.fuel.set(fuel);
-    std::hint::black_box(Exit::Poll)
+in_registers! {
+    #[cold]
+    #[inline(never)]
+    fn raise_trap(pc: *const u8, fp: *mut u8, context: &Context, fuel: isize, trap: Trap) -> Exit {
+        context.stop_at(pc, fp, Phase::Before, fuel);
+        context.raise(trap.text().as_bytes(), true);
+        // Hidden, or the compiler returns the constant from the handler and makes this a real call.
+        std::hint::black_box(Exit::Poll)
+    }
+}
+
+in_registers! {
+    /// Leaves the handlers after an instruction that called out, and that is complete.
+    #[cold]
+    #[inline(never)]
+    pub fn interrupted(context: &Context, fuel: isize) -> Exit {
+        context.run.phase.set(Phase::After);
+        context.fuel.set(fuel);
+        std::hint::black_box(Exit::Poll)
+    }
 }
 
 /// A kind of operand that gives a value.

@@ -174,14 +174,8 @@ macro_rules! functions {
 
 #[inline(always)]
 fn to_int32(value: f64) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE2.
-    unsafe {
-        use std::arch::x86_64::{_mm_cvttsd_si32, _mm_set_sd};
-        _mm_cvttsd_si32(_mm_set_sd(value)) as u64
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    truncate(value, Primitive::Int32)
+    let quick = crate::platform::truncate_quickly(value);
+    quick.map_or_else(|| truncate(value, Primitive::Int32), |integer| integer as u64)
 }
 
 functions! {

@@ -12,7 +12,7 @@ use super::active::Active;
 use super::budget::SLICE;
 use super::code::{Phase, Variant};
 use super::machine::{Exit, Machine};
-use super::stack::{FINISH, FrameHeader};
+use super::stack::{FINISH, FrameHeader, fits};
 use super::{Context, Misuse, State};
 use crate::runtime::*;
 
@@ -122,7 +122,7 @@ impl Context {
             }
         }
         let frame_bytes = function.lowered[Variant::Fast as usize].frame_bytes.load(Acquire);
-        (slots as usize + frame_bytes <= self.stack_end.get()).then_some(function)
+        fits(slots.cast(), frame_bytes, self.stack_end.get()).then_some(function)
     }
 
     /// # Safety
@@ -138,7 +138,7 @@ impl Context {
         // SAFETY: the frame has its arguments, and room for the code.
         let exit = unsafe {
             FrameHeader::of(frame).write_call(function, FINISH.address(), self.run.base.get());
-            Machine::at(entry, frame, self, SLICE as isize - 1).go_to(entry)
+            Machine::at(entry, frame, self, SLICE as isize - 1).enter()
         };
         if exit != Exit::Finished {
             return self.leave_routine(exit);

@@ -12,6 +12,7 @@ use super::code::{Code, Phase, Record, Variant};
 use super::instructions::{Finish, LeaveSegment};
 use super::machine::{Form, Handler, Trap};
 use crate::ir::Live;
+use crate::platform::BlockAligned;
 use crate::runtime::Function;
 
 const FIRST_SEGMENT_BYTES: usize = 640;
@@ -33,13 +34,20 @@ fn allowed_bytes(limit: usize) -> usize {
     }
 }
 
+/// Whether so many bytes from `start` on end in time. With 32 bits, the sum may be no address.
+#[inline(always)]
+pub fn fits(start: *mut u8, bytes: usize, end: usize) -> bool {
+    start as usize as u64 + bytes as u64 <= end as u64
+}
+
 /// The frame of a bridge, or the one below the host's call. Its first slot takes the result.
 pub const STUB_BYTES: usize = 16;
 pub const HEADER_BYTES: usize = size_of::<FrameHeader>();
 
 #[derive(Clone, Copy)]
-#[repr(C, align(16))]
+#[repr(C)]
 pub struct FrameHeader {
+    _aligned: [BlockAligned; 0],
     pub function: *const Function,
     pub return_to: *const u8,
     pub caller: *mut u8,
@@ -80,8 +88,9 @@ pub static FINISH: Landing = Landing { result_slot: [0; 2], handler: Form::of::<
 static BRIDGE: Landing =
     Landing { result_slot: [0; 2], handler: Form::of::<LeaveSegment>().handler };
 
-#[repr(C, align(16))]
+#[repr(C)]
 pub struct Segment {
+    _aligned: [BlockAligned; 0],
     previous: *mut Segment,
     next: *mut Segment,
     /// With this header.
@@ -115,7 +124,7 @@ impl Context {
     /// Room for `bytes`: at `top` if they fit there, or else at the start of the next segment.
     #[inline]
     pub(super) fn reserve(&self, top: *mut u8, bytes: usize) -> Result<*mut u8, Trap> {
-        if top as usize + bytes <= self.segment_end() { Ok(top) } else { self.next_segment(bytes) }
+        if fits(top, bytes, self.segment_end()) { Ok(top) } else { self.next_segment(bytes) }
     }
 
     #[inline(never)]
@@ -143,7 +152,8 @@ impl Context {
                 if segment.is_null() {
                     return Err(Trap::OutOfMemory);
                 }
-                segment.write(Segment { previous: current, next: null_mut(), bytes, below });
+                let (previous, next) = (current, null_mut());
+                segment.write(Segment { _aligned: [], previous, next, bytes, below });
                 self.has_large_stack.set(below + bytes > KEPT_BYTES);
                 *link = segment;
             }
@@ -224,7 +234,7 @@ impl Context {
                     return Err(Trap::StackOverflow);
                 }
             }
-            if frame as usize + frame_bytes <= self.segment_end() {
+            if fits(frame, frame_bytes, self.segment_end()) {
                 return Ok(frame);
             }
             let start = self.next_segment(2 * HEADER_BYTES + STUB_BYTES + frame_bytes)?;

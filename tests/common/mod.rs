@@ -5,6 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::target;
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct Outcome {
     /// `None` if a signal ended it.
@@ -15,7 +17,7 @@ pub struct Outcome {
 
 /// `stress` is a list of the switches of `ASRS_STRESS`.
 pub fn asrs<A: AsRef<OsStr>>(stress: &str, args: impl IntoIterator<Item = A>) -> Outcome {
-    outcome_of(Command::new(env!("CARGO_BIN_EXE_asrs")).args(args).env("ASRS_STRESS", stress))
+    outcome_of(target::command(&target::asrs()).args(args).env("ASRS_STRESS", stress))
 }
 
 pub fn outcome_of(command: &mut Command) -> Outcome {
@@ -33,8 +35,9 @@ pub fn run(stress: &str, script: &Path) -> Outcome {
 }
 
 /// Writes a file of that name, which no other test may use.
+#[allow(dead_code, reason = "each test uses a part")]
 pub fn scratch_file(name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
-    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    let file = target::scratch().join(name);
     fs::write(&file, contents).unwrap();
     file
 }

@@ -12,6 +12,8 @@ mod common;
 mod grammar;
 mod program;
 mod random;
+#[path = "../target/mod.rs"]
+mod target;
 
 use std::ffi::OsStr;
 use std::ops::Range;

@@ -27,7 +27,8 @@ impl Table {
         let code: Vec<&str> =
             functions.map(str::trim).filter(|line| !line.starts_with(['/', '#'])).collect();
         let code = code.join(" ");
-        let listed = committed.lines().filter_map(|line| line.strip_suffix(" as _,"));
+        let listed =
+            committed.lines().filter_map(|line| line.strip_prefix("    ")?.strip_suffix(','));
         let mut names: Vec<&str> = listed.map(str::trim).collect();
         let mut prototypes = Prototypes::new();
         for (start, params) in code.split(");").filter_map(|it| it.trim().split_once('(')) {
@@ -44,10 +45,10 @@ impl Table {
 
 fn for_rust(names: &[&str], modules: &[String]) -> String {
     let imports: String = modules.iter().map(|name| format!("use super::{name}::*;\n")).collect();
-    let entries: String = names.iter().map(|name| format!("    {name} as _,\n")).collect();
+    let entries: String = names.iter().map(|name| format!("    {name},\n")).collect();
     format!(
         "//! The functions of `asSApi`, in their order.\n//! {MADE_BY}\n\n{imports}\n\
-         pub const FUNCTIONS: &[*const ()] = &[\n{entries}];\n"
+         functions! {{\n{entries}}}\n"
     )
 }
 

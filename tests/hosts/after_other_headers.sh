@@ -15,7 +15,7 @@ after() {
       echo 'const asSFuncPtr uses[] = {asFUNCTION(beep), asFUNCTIONPR(beep, (Horn), void),'
       echo '    asMETHODPR(Horn, blow, (float) const, int), asMETHOD(Horn, blow)};'
       echo "${epilogue:-}"
-    } | "${compiler:-g++}" -std=c++11 -pedantic -Wall -Wextra -Werror -Wno-keyword-macro -Wno-pragma-pack -fsyntax-only -fPIC \
+    } | "${compiler:-$CXX}" -std=c++11 -pedantic -Wall -Wextra -Werror -Wno-keyword-macro -Wno-pragma-pack -fsyntax-only -fPIC \
         -I"$include" -I"$include/angelscript" "$@" -x c++ -
 }
 
@@ -57,6 +57,8 @@ epilogue='const asSFuncPtr qualified[] = {AngelScript::asFUNCTION(beep), AngelSc
 headers='angelscript_rs.h angelscript.h' epilogue='inline int next(int n) { return asAtomicInc(n) + asAtomicInc(&n); }' \
     after <<<'#define slots'
 
+# The rest is about what this machine has.
+[ -z "$RUN" ] || exit 0
 if [ -e /usr/include/X11/Xlib.h ]; then after <<<'#include <X11/Xlib.h>'; fi
 for qt in /usr/include/*/qt5; do
     if [ -e "$qt/QtCore/QObject" ]; then after -isystem "$qt" <<<'#include <QtCore/QObject>'; fi

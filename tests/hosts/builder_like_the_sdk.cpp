@@ -4,6 +4,12 @@
 #include <fstream>
 #include <scriptbuilder.h>
 #include <sys/stat.h>
+#include <unistd.h>
+
+#ifdef _WIN32
+#define mkdir(name, mode) mkdir(name)
+#define mkdtemp(name) (mktemp(name) && mkdir(name, 0700) == 0)
+#endif
 
 static void write(const char *name, const char *text) { std::ofstream(name, std::ios::binary) << text; }
 static std::string result(CScriptBuilder &b) { return run(b.BuildModule() < 0 ? nullptr : b.GetModule()); }
@@ -116,7 +122,14 @@ static void metadata(asIScriptEngine *e) {
 }
 
 static void foldedPaths(asIScriptEngine *e) {
-    CHECK(mkdir("dev", 0700) == 0 && mkdir("dev/mod", 0700) == 0 && symlink("dev/mod", "link") == 0);
+    CHECK(mkdir("dev", 0700) == 0 && mkdir("dev/mod", 0700) == 0);
+#ifdef _WIN32
+    // Not everyone may make a link there.
+    CHECK(mkdir("link", 0700) == 0);
+    write("link/main.as", "#include '../game.as'\n");
+#else
+    CHECK(symlink("dev/mod", "link") == 0);
+#endif
     write("dev/mod/main.as", "#include '../game.as'\n");
     write("dev/game.as", "void main() { print('beyond the link'); }");
     write("game.as", "void main() { print('beside the link'); }");
@@ -131,8 +144,8 @@ static void foldedPaths(asIScriptEngine *e) {
         OK(b.AddSectionFromMemory(section, "#include '../game.as'\n#include 'no/.././../game.as'\n"));
         SAME(result(b), "beside the link");
     }
-    for (const char *made : {"link", "dev/mod/main.as", "dev/game.as", "dev/mod", "dev"})
-        CHECK(std::remove(made) == 0);
+    for (const char *made : {"dev/mod/main.as", "dev/game.as", "link/main.as"}) std::remove(made);
+    for (const char *made : {"link", "dev/mod", "dev"}) CHECK(std::remove(made) == 0 || rmdir(made) == 0);
 }
 
 static void severalVariables(asIScriptEngine *e) {
@@ -162,6 +175,6 @@ int main() {
     foldedPaths(e);
     severalVariables(e);
     e->ShutDownAndRelease();
-    CHECK(std::remove("game.as") == 0 && rmdir(folder) == 0);
+    CHECK(std::remove("game.as") == 0 && chdir("..") == 0 && rmdir(folder) == 0);
     return failures;
 }

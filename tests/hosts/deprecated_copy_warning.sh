@@ -1,6 +1,6 @@
 #!/bin/bash
 # A thunk copies a class whose copying draws a warning. The game itself never does, and has -Werror.
-g++ -Wall -Wextra -Werror -fsyntax-only -I"$1" -x c++ - <<'END'
+$CXX -Wall -Wextra -Werror -fsyntax-only -I"$1" -x c++ - <<'END'
 #include <angelscript.h>
 struct Colour { int rgba; Colour &operator=(const Colour &); };
 struct Old { int id; [[deprecated]] Old(const Old &) = default; };

@@ -100,6 +100,6 @@ int main(int, char **argv) {
 }
 X
 flags="-Wall -Wextra -Werror -I$1 -I$1/angelscript"
-g++ $flags -shared -fPIC -fno-gnu-unique -Wl,--no-undefined $d/plugin.cpp -o $d/plugin.so
-g++ $flags $d/game.cpp $2 -Wl,--strip-debug -lpthread -ldl -o $d/game
-$d/game $d/plugin.so
+$CXX $flags -shared -fPIC -fno-gnu-unique -Wl,--no-undefined $d/plugin.cpp -o $d/plugin.so
+$CXX $flags $d/game.cpp $2 -Wl,--strip-debug $LIBS -o $d/game.out
+$RUN $d/game.out $d/plugin.so

@@ -9,7 +9,13 @@ int main() {
     OK(e->RegisterObjectType("Point", sizeof(Point), asOBJ_VALUE | asOBJ_POD | asOBJ_APP_CLASS | asOBJ_APP_CLASS_ALLFLOATS));
     OK(e->RegisterGlobalFunction("Point point()", asFUNCTION(point), asCALL_CDECL));
     OK(e->RegisterGlobalFunction("float weigh(Point, float)", asFUNCTION(weigh), asCALL_CDECL));
-    SAME(run(e, "void main() { print('' + weigh(point(), 10)); }"), "32");
+    const std::string result = run(e, "void main() { print('' + weigh(point(), 10)); }");
+#ifdef _WIN64
+    // There a struct has one register, or none.
+    CHECK(result.find("cannot be called") != std::string::npos);
+#else
+    SAME(result, "32");
+#endif
     e->ShutDownAndRelease();
     return failures;
 }

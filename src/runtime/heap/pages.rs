@@ -12,6 +12,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::chunks::Chunks;
 use super::{LISTS, PAGE_BYTES, Pool};
+use crate::platform::BlockAligned;
 use crate::runtime::{Header, SpinLock};
 
 /// A free cell, or the end of a list of them. It is odd, and a free cell has the next one where an
@@ -64,8 +65,9 @@ pub(super) struct Run {
 }
 
 /// Its `Cell`s belong to the store's lock.
-#[repr(C, align(16))]
+#[repr(C)]
 pub struct Page {
+    aligned: BlockAligned,
     /// Held while the collector reads one of its containers.
     pub reading: SpinLock<()>,
     /// A collection is using the page, so it stays even when it is empty.
@@ -112,12 +114,13 @@ impl PageRef {
     pub(super) unsafe fn format(address: usize, pool: Pool) -> (PageRef, Link) {
         let room = PAGE_BYTES - size_of::<Page>();
         let cells = if pool.is_pooled() { (room / pool.bytes) as u32 } else { 1 };
-        let (reading, is_claimed, free_cells, position) = Default::default();
+        let (aligned, reading, is_claimed, free_cells, position) = Default::default();
         let free = Cell::new(Link::END);
         let page = PageRef(address as *const Page);
         // SAFETY: the caller's promise.
         unsafe {
-            let header = Page { reading, is_claimed, cells, pool, free, free_cells, position };
+            let header =
+                Page { aligned, reading, is_claimed, cells, pool, free, free_cells, position };
             page.0.cast_mut().write(header);
             (page, (0..cells).rev().fold(Link::END, |next, index| next.behind(page.cell(index))))
         }

@@ -19,6 +19,7 @@ use preprocess::{Block, Directive};
 
 use crate::diagnostics::{Diagnostic, Position, Severity, Source, Span};
 use crate::engine::{Code, Engine, Module, Outcome};
+use crate::platform::paths;
 use crate::syntax;
 use crate::types::{Name, TypeId};
 
@@ -143,13 +144,16 @@ impl Builder {
     }
 
     fn load(&self, path: &Path, report: &dyn Fn(&Module, &str)) -> Outcome<bool> {
-        let (tidied, follows_sdk) = (tidy(path), self.follows_sdk.get());
-        let (module, name) = (self.module()?, tidied.to_string_lossy().into_owned());
+        let (module, follows_sdk) = (self.module()?, self.follows_sdk.get());
+        let tidied = if follows_sdk { tidy(&paths::as_the_sdk_names(path)) } else { tidy(path) };
+        let name = String::from_utf8_lossy(&paths::to_bytes(&tidied)).into_owned();
         // The two differ where `..` follows a symbolic link, or a folder that does not exist.
         let path = if follows_sdk { &tidied } else { path };
         let identity = path.canonicalize().ok();
         let is_it = |known: &Name| {
-            let is_namesake = Path::new(&**known).file_name() == path.file_name();
+            // Some file systems ignore case.
+            let names = Path::new(&**known).file_name().zip(path.file_name());
+            let is_namesake = names.is_some_and(|(known, new)| known.eq_ignore_ascii_case(new));
             **known == name
                 || is_namesake
                     && identity.is_some()
@@ -160,7 +164,7 @@ impl Builder {
         }
         let bytes = std::fs::read(path).map_err(|error| match error.kind() {
             std::io::ErrorKind::NotFound => "does not exist".to_owned(),
-            std::io::ErrorKind::IsADirectory => "is a folder, not a script".to_owned(),
+            _ if path.is_dir() => "is a folder, not a script".to_owned(),
             _ => format!("cannot be read: {error}"),
         });
         let decoded = bytes

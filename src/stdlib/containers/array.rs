@@ -136,7 +136,7 @@ impl Array {
     /// Counts work on so many elements against the script's budget.
     #[inline]
     pub(super) fn charge_for(&self, count: u32) -> Raising {
-        charge(count as usize * self.element().size.max(8) as usize)
+        charge((count as usize).saturating_mul(self.element().size.max(8) as usize))
     }
 
     #[inline(always)]

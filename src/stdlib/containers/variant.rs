@@ -140,6 +140,8 @@ pub struct Variant {
     contents: Cell<Contents>,
     /// Held while an object comes or goes, and while a collector reads it.
     lock: SpinLock<u8>,
+    /// It has one size on every platform.
+    _padding: [u8; 8 - size_of::<usize>()],
 }
 
 const _: () = assert!(align_of::<Variant>() == 1 && size_of::<Variant>() <= 24);
@@ -147,7 +149,11 @@ const _: () = assert!(align_of::<Variant>() == 1 && size_of::<Variant>() <= 24);
 impl From<Contents> for Variant {
     #[inline(always)]
     fn from(contents: Contents) -> Variant {
-        Variant { contents: contents.into(), lock: SpinLock::default() }
+        Variant {
+            contents: contents.into(),
+            lock: SpinLock::default(),
+            _padding: Default::default(),
+        }
     }
 }
 

@@ -3,11 +3,16 @@
 use std::cell::Cell;
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use chrono::{Datelike, NaiveDate, NaiveTime, Timelike};
+
 use crate::engine::{Engine, Outcome};
 use crate::native::Made;
+use crate::platform::clock::{CALENDAR_CYCLE, local_offset};
 use crate::runtime::Hooks;
 use crate::stdlib::registrar::{In, Out, Registrar};
 use crate::types::TypeFlags;
+
+const DAY: i64 = 24 * 3600;
 
 /// Seconds since 1970. It needs no alignment, because initialisation lists give it none.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,31 +40,38 @@ impl DateTime {
         SystemTime::now().into()
     }
 
-    /// Fields that are out of range carry over.
+    /// Fields that are out of range carry over. A time that the clocks show twice is the first, and
+    /// one that they skip is read as they stood before.
     pub fn from_calendar(Calendar { date: [year, month, day], time }: Calendar) -> DateTime {
-        // SAFETY: all zeros is a `tm`.
-        let mut fields: libc::tm = unsafe { std::mem::zeroed() };
-        [fields.tm_year, fields.tm_mon, fields.tm_mday] =
-            [year.wrapping_sub(1900), month.wrapping_sub(1), day].map(|n| n as i32);
-        [fields.tm_hour, fields.tm_min, fields.tm_sec] = time.map(|n| n as i32);
-        fields.tm_isdst = -1;
-        // SAFETY: it is given a whole `tm`.
-        DateTime(unsafe { libc::mktime(&raw mut fields) })
+        let signed = |field: u32| i64::from(field as i32);
+        let months = signed(year) * 12 + signed(month) - 1;
+        let (cycles, months) = (months.div_euclid(400 * 12), months.rem_euclid(400 * 12));
+        let first = NaiveDate::from_ymd_opt(months as i32 / 12, months as u32 % 12 + 1, 1);
+        let first = first.unwrap_or_default().and_time(NaiveTime::MIN).and_utc().timestamp();
+        let [hour, minute, second] = time.map(signed);
+        let shown = cycles * CALENDAR_CYCLE
+            + first
+            + (signed(day) - 1) * DAY
+            + (hour * 60 + minute) * 60
+            + second;
+        let [before, after] = [-DAY, DAY].map(|shift| shown - local_offset(shown + shift));
+        let shows_it = |moment: i64| moment + local_offset(moment) == shown;
+        DateTime(if before != after && !shows_it(before) && shows_it(after) {
+            after
+        } else {
+            before
+        })
     }
 
     /// With the day of the week, from 0 for Sunday.
     pub fn calendar(self) -> (Calendar, u32) {
-        let seconds: libc::time_t = self.0;
-        // SAFETY: all zeros is a `tm`, and the function is given room for one.
-        let fields = unsafe {
-            let mut fields: libc::tm = std::mem::zeroed();
-            libc::localtime_r(&raw const seconds, &raw mut fields);
-            fields
-        };
-        let date = [fields.tm_year.wrapping_add(1900), fields.tm_mon + 1, fields.tm_mday]
-            .map(|n| n as u32);
-        let time = [fields.tm_hour, fields.tm_min, fields.tm_sec].map(|n| n as u32);
-        (Calendar { date, time }, fields.tm_wday as u32)
+        let shown = self.0.saturating_add(local_offset(self.0));
+        let alike = chrono::DateTime::from_timestamp(shown.rem_euclid(CALENDAR_CYCLE), 0);
+        let alike = alike.unwrap_or_default();
+        let year = i64::from(alike.year()) + 400 * shown.div_euclid(CALENDAR_CYCLE);
+        let date = [year as u32, alike.month(), alike.day()];
+        let time = [alike.hour(), alike.minute(), alike.second()];
+        (Calendar { date, time }, alike.weekday().num_days_from_sunday())
     }
 
     fn plus(self, seconds: i64) -> DateTime {

@@ -6,6 +6,7 @@ use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use crate::engine::{Engine, Outcome};
+use crate::platform::paths;
 use crate::runtime::{Class, ClassRef, Header, Hooks};
 use crate::stdlib::registrar::Registrar;
 use crate::stdlib::text::{Bytes, Returned};
@@ -26,15 +27,11 @@ pub struct File {
     open: Cell<Option<Box<Open>>>,
 }
 
-/// A script's text as a path. On Unix any bytes are one.
+/// A script's text as a path.
 pub(super) fn path_of(text: &[u8]) -> PathBuf {
     // No system takes a longer one, nor a NUL, which costs nothing to copy.
     const LONGEST: usize = 1 << 17;
-    let text = if text.len() > LONGEST { b"\0" } else { text };
-    #[cfg(unix)]
-    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(text).into();
-    #[cfg(not(unix))]
-    return String::from_utf8_lossy(text).into_owned().into();
+    paths::from_bytes(if text.len() > LONGEST { b"\0" } else { text })
 }
 
 pub(super) fn status(succeeded: bool) -> i32 {

@@ -8,6 +8,7 @@ use super::DateTime;
 use super::file::{path_of, status};
 use crate::engine::{Engine, Outcome};
 use crate::native::Made;
+use crate::platform::paths;
 use crate::runtime::{Class, ClassRef, Header, Hooks};
 use crate::stdlib::containers::Array;
 use crate::stdlib::registrar::{Lib, Registrar};
@@ -134,7 +135,7 @@ pub fn register_file_system(engine: &Engine) -> Outcome {
         this.change_current_path(&path)
     });
     r.method("string getCurrentPath() const", |out: Returned, this: &FileSystem| {
-        out.set(this.current_path().as_os_str().as_encoded_bytes())
+        out.set(&paths::to_bytes(&this.current_path()))
     });
     r.method("array<string> @getDirs() const", |lib: Lib, this: &FileSystem| {
         this.list(lib.0, true)

@@ -175,7 +175,8 @@ impl Formatted {
     }
 
     fn unpadded_length(&self) -> usize {
-        self.sign.len() + self.digits.len() + self.trailing_zeros + self.exponent.len()
+        (self.sign.len() + self.digits.len() + self.exponent.len())
+            .saturating_add(self.trailing_zeros)
     }
 
     pub fn length(&self) -> usize {

@@ -413,7 +413,7 @@ pub fn find(heap: &Heap, pattern: &[u8], text: &[u8]) -> Raising<Option<Range<us
     if pattern.len() > MAX_INSTRUCTIONS {
         return fail(TOO_COMPLEX);
     }
-    charge(pattern.len() * 256)?;
+    charge(pattern.len().saturating_mul(256))?;
     let mut compiler = Compiler { rest: pattern, groups: Counted::new(heap), registers: 0, heap };
     let mut code = compiler.alternatives(0)?;
     compiler.rest.is_empty().then_some(()).ok_or_else(invalid)?;
