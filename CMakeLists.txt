@@ -8,7 +8,8 @@ project(angelscript_rs VERSION ${crate_version} LANGUAGES C)
 
 include(GNUInstallDirs)
 
-find_program(CARGO_EXECUTABLE cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin")
+find_program(CARGO_EXECUTABLE cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin"
+             "$ENV{USERPROFILE}/.cargo/bin" NO_CMAKE_FIND_ROOT_PATH)
 if(NOT CARGO_EXECUTABLE)
   message(FATAL_ERROR "angelscript_rs is written in Rust, and building it needs cargo, which was not found. "
                       "Install Rust from https://rustup.rs, or set CARGO_EXECUTABLE to its path.")
@@ -18,15 +19,19 @@ option(AS_DISABLE_INSTALL "Install nothing, as with the original's option" OFF)
 set(ANGELSCRIPT_RS_PROFILE release CACHE STRING "The cargo profile: release, quick or dev")
 set(ANGELSCRIPT_RS_TARGET_DIR "${CMAKE_CURRENT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
 
-string(REGEX REPLACE "^dev$" debug profile_folder "${ANGELSCRIPT_RS_PROFILE}")
-set(cargo_output "${ANGELSCRIPT_RS_TARGET_DIR}/${profile_folder}")
+include(cmake/platform.cmake)
 set(output "${CMAKE_CURRENT_BINARY_DIR}/lib")
-set(ANGELSCRIPT_RS_LINK_NAME "libangelscript_rs${CMAKE_SHARED_LIBRARY_SUFFIX}")
-set(ANGELSCRIPT_RS_SONAME "${ANGELSCRIPT_RS_LINK_NAME}.${PROJECT_VERSION_MAJOR}")
-set(ANGELSCRIPT_RS_STATIC_NAME "libangelscript_rs${CMAKE_STATIC_LIBRARY_SUFFIX}")
 set(shared_library "${output}/${ANGELSCRIPT_RS_SONAME}")
+set(link_library "${output}/${ANGELSCRIPT_RS_LINK_NAME}")
 set(static_library "${output}/${ANGELSCRIPT_RS_STATIC_NAME}")
-set(system_libraries pthread m ${CMAKE_DL_LIBS})
+
+if(WIN32)
+  set(cargo_shared_library "${cargo_output}/${ANGELSCRIPT_RS_SONAME}")
+  set(make_link_library copy_if_different "${cargo_output}/${ANGELSCRIPT_RS_LINK_NAME}" "${link_library}")
+else()
+  set(cargo_shared_library "${cargo_output}/${ANGELSCRIPT_RS_LINK_NAME}")
+  set(make_link_library create_symlink "${ANGELSCRIPT_RS_SONAME}" "${link_library}")
+endif()
 
 if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   set(sealed_object "${CMAKE_CURRENT_BINARY_DIR}/angelscript_rs.o")
@@ -41,18 +46,19 @@ endif()
 # Cargo knows best what is out of date, so it runs in every build.
 add_custom_target(
   angelscript_rs_cargo ALL
-  COMMAND "${CMAKE_COMMAND}" -E env "ANGELSCRIPT_RS_SONAME=${ANGELSCRIPT_RS_SONAME}" "${CARGO_EXECUTABLE}" build --locked
+  COMMAND "${CMAKE_COMMAND}" -E env ${cargo_settings} "${CARGO_EXECUTABLE}" build --locked ${cargo_arguments}
           --profile "${ANGELSCRIPT_RS_PROFILE}" --target-dir "${ANGELSCRIPT_RS_TARGET_DIR}"
   COMMAND "${CMAKE_COMMAND}" -E make_directory "${output}"
-  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${cargo_output}/${ANGELSCRIPT_RS_LINK_NAME}" "${shared_library}"
+  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${cargo_shared_library}" "${shared_library}"
   COMMAND "${CMAKE_COMMAND}" -E ${make_static_library}
-  COMMAND "${CMAKE_COMMAND}" -E create_symlink "${ANGELSCRIPT_RS_SONAME}" "${output}/${ANGELSCRIPT_RS_LINK_NAME}"
-  BYPRODUCTS "${shared_library}" "${static_library}" ${sealed_object}
+  COMMAND "${CMAKE_COMMAND}" -E ${make_link_library}
+  BYPRODUCTS "${shared_library}" "${link_library}" "${static_library}" ${sealed_object}
   WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
   USES_TERMINAL VERBATIM)
 
 include(cmake/angelscript_rsTargets.cmake)
-angelscript_rs_add_targets("${CMAKE_CURRENT_SOURCE_DIR}/include" "${shared_library}" "${static_library}" GLOBAL)
+angelscript_rs_add_targets("${CMAKE_CURRENT_SOURCE_DIR}/include" "${shared_library}" "${link_library}"
+                           "${static_library}" "${ANGELSCRIPT_RS_SYSTEM_LIBRARIES}" GLOBAL)
 add_dependencies(angelscript_rs::angelscript_rs angelscript_rs_cargo)
 add_dependencies(angelscript_rs::static angelscript_rs_cargo)
 
