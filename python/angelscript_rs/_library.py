@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-_BUNDLED = Path(__file__).with_name("libangelscript_rs" + (".dylib" if sys.platform == "darwin" else ".so"))
+_NAMES = {"win32": "angelscript_rs.dll", "darwin": "libangelscript_rs.dylib"}
+_BUNDLED = Path(__file__).with_name(_NAMES.get(sys.platform, "libangelscript_rs.so"))
 _library = ctypes.CDLL(os.environ.get("ANGELSCRIPT_RS_LIBRARY") or str(_BUNDLED))
 
 

@@ -1,5 +1,6 @@
 import gc
 import itertools
+import os
 import subprocess
 import sys
 import weakref
@@ -31,7 +32,7 @@ def start(started=lambda: None):
 
 def run(code):
     prologue = (
-        f"import sys; sys.path.insert(0, {__file__.rpartition('/')[0]!r}); from test_lifetimes import *\n"
+        f"import sys; sys.path.insert(0, {os.path.dirname(__file__)!r}); from test_lifetimes import *\n"
     )
     done = subprocess.run(
         [sys.executable, "-c", prologue + code], capture_output=True, text=True, timeout=60, check=False
