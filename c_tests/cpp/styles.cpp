@@ -39,7 +39,7 @@ struct Unit {
 
 struct Hero : Base, Unit {};
 
-asINT64 STDCALL mixed(char a, asINT64 b, float c, double d) { return a + b + static_cast<asINT64>(c * d); }
+asINT64 STDCALL mixed(signed char a, asINT64 b, float c, double d) { return a + b + static_cast<asINT64>(c * d); }
 Point STDCALL lifted(Point point, float by) { return {point.x, point.y, point.z + by}; }
 float STDCALL halved(float number) { return number / 2; }
 void STDCALL countLines(asIScriptContext *, int *lines) { ++*lines; }
