@@ -141,7 +141,7 @@ private:
         bool takesMuch = isMethod && isLarge(variableOf(owner)), isCharged = false;
         // The first number is a position, and the others are counts.
         const char *const numbers[][2] = {
-            {"0", "0"}, {"10", "700"}, {"N * 2", "1"}, {"-1", "-1"}, {"table.opForBegin()", "-1"}};
+            {"0", "0"}, {"10", "700"}, {"N * 16 / pointerSize", "1"}, {"-1", "-1"}, {"table.opForBegin()", "-1"}};
         for (const auto &pair : numbers) {
             std::string arguments;
             int numbersUsed = 0;
