@@ -130,8 +130,8 @@ static void testGreed(void) {
     raises("array<int> a(100000000);", "Out of memory");
     raises("grid<int> g(10000, 10000);", "Out of memory");
     /* With 32 bits, these sizes are near the end of the address space, or past it. */
-    raises("formatFloat(1, '', 0, 0xFFFFFFFF);", "Out of memory");
-    raises("formatInt(1, '', 0xFFFFFFFF);", "Out of memory");
+    raises("formatFloat(1, '', 0, 0x7FFFFFFF);", "Out of memory");
+    raises("formatInt(1, '', 0x7FFFFFFF);", "Out of memory");
     raises("string s; s.resize(0xFFFFFFFF);", "Out of memory");
     raises("array<uint8> a(0xFFFFFF00);", "Out of memory");
     raises("array<uint8> a(1000); a.reserve(0xFFFFFF00);", "Out of memory");
