@@ -252,6 +252,24 @@ void discardBeside(const char *entrance, bool isInside) {
     call("forgetVisit");
 }
 
+// Destructors still find the globals that were declared after theirs.
+void discardInOrderBesideAStranger() {
+    hasArrived = {}, mayLeave = {};
+    std::future<void> arrival = hasArrived.get_future();
+    std::thread other([] { call("waitAlone"); });
+    arrival.wait();
+    collect();
+    const int before = alive;
+    asIScriptModule *level = build("level", "funcdef void Action(); class Roll { void leave() { count(-1); } }"
+                                            "class Guest { Guest() { count(1); } ~Guest() { roll.leave(); } }"
+                                            "Guest first; ref second(Guest()); Roll@ roll = Roll();");
+    CHECK(level->ResetGlobalVars() >= 0 && alive == before + 2);
+    level->Discard();
+    CHECK(alive == before);
+    mayLeave.set_value();
+    other.join();
+}
+
 void onThreads(int count, const char *name, int times, void (*meanwhile)()) {
     std::atomic<int> running(count);
     std::vector<std::thread> threads;
@@ -302,6 +320,7 @@ int main(int argc, char **argv) {
     discardBeside("stay", true);
     discardBeside("waitAbroad", true);
     discardBeside("leave", true);
+    discardInOrderBesideAStranger();
     onThreads(4, "churn", 4 * (argc > 1 ? std::atoi(argv[1]) : 1), rebuild);
     engine->SetMemoryLimit(engine->GetMemoryUsed() + (2 << 20));
     onThreads(2, "largeGarbage", 2, std::this_thread::yield);

@@ -87,6 +87,7 @@ impl Module {
             let (syntax, mut program) = (engine.config().syntax, engine.program());
             let ModuleState { namespace, access_mask, .. } = *state;
             let (unit, before) = (program.registry.add_unit(), state.scope.clone());
+            program.registry[unit].is_addition = !state.units.is_empty();
             let request =
                 Request { unit, namespace, access_mask, syntax, budget: engine.build_budget() };
             let mut output = compiler(&mut program.registry, &mut state.scope, &request);

@@ -1,10 +1,9 @@
 //! The memory of global variables.
 
 use std::cell::UnsafeCell;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::SeqCst;
 
-use super::{ClassRef, Holding, Runtime, Stored};
+use super::occupancy::{Vacancy, this_thread};
+use super::{ClassRef, Holding, Program, Runtime, Stored};
 use crate::platform::BlockAligned;
 use crate::types::{GlobalId, UnitId};
 
@@ -46,6 +45,8 @@ pub(super) struct Displaced {
     pub unit: UnitId,
     class: ClassRef,
     object: usize,
+    /// The one that reset it.
+    thread: usize,
 }
 
 pub(super) struct GlobalCell {
@@ -71,25 +72,24 @@ impl Runtime {
     /// under way may hold the address of a global object without a reference, so such an object is
     /// set aside until no code is.
     pub fn empty_globals(&self, ids: &[GlobalId]) {
-        self.release_displaced_objects();
-        let is_idle = self.idle_units();
+        self.release_displaced_objects(false);
+        let vacancy = self.close_units_of(ids, false);
         let mut program = self.lock();
         for id in ids {
-            let unit = program.registry[*id].origin.unit.filter(|unit| !is_idle(*unit));
+            let unit = program.registry[*id].origin.unit.filter(|unit| !vacancy.is_idle(*unit));
             if let Some((unit, global)) = unit.zip(program.existing_global(*id))
-                && global.stored.holding == Holding::Indirect
+                && (global.stored.holding == Holding::Indirect
+                    || global.stored.holding == Holding::Handle
+                        && vacancy.may_run_on_other_thread(unit))
             {
                 // SAFETY: such a global is a pointer, which owns its object.
                 let object = unsafe { global.address.cast::<usize>().replace(0) };
-                program.displaced.push(Displaced { unit, class: global.stored.class, object });
+                let (class, thread) = (global.stored.class, this_thread());
+                program.displaced.push(Displaced { unit, class, object, thread });
+                self.note_waiting_globals();
             }
         }
-        let has_displaced = !program.displaced.is_empty();
         drop(program);
-        if has_displaced {
-            self.note_waiting_globals();
-            self.retry_waiting_globals(true);
-        }
         self.release_some_globals(ids, |_, _| true);
         let program = self.lock();
         let globals = ids.iter().filter_map(|id| program.existing_global(*id));
@@ -103,10 +103,10 @@ impl Runtime {
 
     /// Those of the globals that hold a value whose address code under way may have.
     pub fn values_in_use(&self, ids: &[GlobalId]) -> Vec<(Global, UnitId)> {
-        let is_idle = self.idle_units();
+        let running = self.units_in_use_by(|_| true);
         let program = self.lock();
         let in_use = |id: &GlobalId| {
-            let unit = program.registry[*id].origin.unit.filter(|unit| !is_idle(*unit))?;
+            let unit = program.registry[*id].origin.unit.filter(|unit| running.contains(unit))?;
             let global = program.existing_global(*id)?;
             (global.stored.holding == Holding::Inline && global.holds_object())
                 .then_some((global, unit))
@@ -114,15 +114,28 @@ impl Runtime {
         ids.iter().filter_map(in_use).collect()
     }
 
-    pub(super) fn release_displaced_objects(&self) {
-        if self.lock().displaced.is_empty() {
+    /// Unless the host has asked, only the thread that reset a module runs the old destructors, which
+    /// may use the new globals.
+    pub(super) fn release_displaced_objects(&self, is_unasked: bool) {
+        let is_wanted = |old: &Displaced, program: &Program| {
+            old.thread == this_thread() || !is_unasked || program.is_abandoned(old.unit)
+        };
+        let units: Vec<UnitId> = {
+            let program = self.lock();
+            program
+                .displaced
+                .iter()
+                .filter(|old| is_wanted(old, &program))
+                .map(|old| old.unit)
+                .collect()
+        };
+        if units.is_empty() {
             return;
         }
-        self.release_displaced(self.idle_units());
-    }
-
-    fn release_displaced(&self, is_idle: impl Fn(UnitId) -> bool) {
-        let due: Vec<_> = self.lock().displaced.extract_if(.., |old| is_idle(old.unit)).collect();
+        let vacancy = self.close(units.iter().copied(), is_unasked);
+        let is_due = |old: &mut Displaced| units.contains(&old.unit) && vacancy.is_idle(old.unit);
+        let due: Vec<_> = self.lock().displaced.extract_if(.., is_due).collect();
+        drop(vacancy);
         let _budget = self.share_budget();
         // SAFETY: each owned its object, or null.
         due.iter().for_each(|old| unsafe { old.class.release(old.object as *mut u8) });
@@ -135,10 +148,33 @@ impl Runtime {
         if ids.is_empty() {
             return;
         }
-        let is_idle = self.idle_units();
+        let vacancy = self.close_units_of(ids, false);
         self.release_some_globals(ids, |global, unit| {
-            global.stored.holding == Holding::Handle || unit.is_some_and(&is_idle)
+            let is_handle = global.stored.holding == Holding::Handle;
+            unit.is_some_and(|unit| {
+                vacancy.is_idle(unit) || is_handle && !vacancy.may_run_on_other_thread(unit)
+            })
         });
+    }
+
+    /// As `release_idle_globals`, at a moment that the host has not chosen.
+    pub(super) fn release_deserted_globals(&self, ids: &[GlobalId]) {
+        if !ids.is_empty() {
+            let vacancy = self.close_units_of(ids, true);
+            self.release_some_globals(ids, |_, unit| {
+                unit.is_some_and(|unit| vacancy.is_idle(unit))
+            });
+        }
+    }
+
+    fn close_units_of(&self, ids: &[GlobalId], counts_results: bool) -> Vacancy<'_> {
+        let program = self.lock();
+        let declared = ids.iter().filter(|id| program.existing_global(**id).is_some());
+        let mut units: Vec<UnitId> =
+            declared.filter_map(|id| program.registry[*id].origin.unit).collect();
+        drop(program);
+        units.dedup();
+        self.close(units.into_iter(), counts_results)
     }
 
     fn release_some_globals(
@@ -157,43 +193,5 @@ impl Runtime {
             // SAFETY: the address is that of a script's global of this type.
             unsafe { global.stored.clear_variable(global.address) };
         }
-    }
-
-    /// Releases those global objects of an abandoned unit that no code can be using. Other threads
-    /// may enter the unit meanwhile. The caller is the sweeper.
-    pub(super) fn release_deserted_globals(&self, unit: UnitId) {
-        if !self.is_deserted(unit) {
-            return;
-        }
-        let ids = self.lock().registry[unit].globals.clone();
-        for id in ids {
-            let mut program = self.lock();
-            let Some(global) = program.existing_global(id).filter(Global::holds_object) else {
-                continue;
-            };
-            if global.stored.holding != Holding::Inline {
-                // SAFETY: such a global is a pointer, which owns its object.
-                let object =
-                    unsafe { AtomicUsize::from_ptr(global.address.cast()) }.swap(0, SeqCst);
-                program.displaced.push(Displaced { unit, class: global.stored.class, object });
-                drop(program);
-                if !self.release_displaced_objects_of(unit) {
-                    return;
-                }
-            } else if !self.heap.is_shared() || !program.can_be_entered(unit) {
-                // A value cannot be set aside, so no other thread must have any way in.
-                drop(program);
-                // SAFETY: the address is that of a script's global of this type.
-                unsafe { global.stored.clear_variable(global.address) };
-            }
-        }
-        self.release_displaced_objects_of(unit);
-    }
-
-    /// False if they must stay.
-    pub(super) fn release_displaced_objects_of(&self, unit: UnitId) -> bool {
-        let is_deserted = self.is_deserted(unit);
-        self.release_displaced(|old| is_deserted && old == unit);
-        is_deserted
     }
 }

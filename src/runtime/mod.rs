@@ -259,6 +259,7 @@ pub struct Runtime {
     pub host_strings: Ledger,
     side_data: SideTable,
     sweeper: sweep::Sweeper,
+    doors: occupancy::Doors,
     function_class: OnceLock<Box<Class>>,
     delegate_class: OnceLock<Box<Class>>,
     // Last, because the other fields give memory back to it when they are dropped.
@@ -297,6 +298,7 @@ impl Runtime {
             host_strings: Ledger::default(),
             side_data: SideTable::default(),
             sweeper: Default::default(),
+            doors: Default::default(),
             function_class: OnceLock::new(),
             delegate_class: OnceLock::new(),
             heap: Heap::new(stress),

@@ -88,6 +88,12 @@ impl Program {
         twins.into_iter().flatten().map(|twin| Dying::Function(twin.as_ptr().cast()))
     }
 
+    /// Those of the abandoned units that still have an object in one.
+    fn abandoned_globals(&self) -> Vec<GlobalId> {
+        let waiting = self.abandoned.iter().filter(|unit| self.has_live_globals(**unit));
+        waiting.flat_map(|unit| self.registry[*unit].globals.iter().copied()).collect()
+    }
+
     fn has_live_globals(&self, unit: UnitId) -> bool {
         let mut globals =
             self.registry[unit].globals.iter().filter_map(|id| self.existing_global(*id));
@@ -182,7 +188,8 @@ impl Runtime {
         self.sweeper.has_waiting_globals.store(true, Relaxed);
     }
 
-    pub(super) fn has_waiting_globals(&self) -> bool {
+    #[inline(always)]
+    pub fn has_waiting_globals(&self) -> bool {
         self.sweeper.has_waiting_globals.load(Relaxed)
     }
 
@@ -199,31 +206,24 @@ impl Runtime {
     }
 
     fn release_waiting_globals(&self) {
-        let waiting = |program: &Program| -> Vec<UnitId> {
-            program.abandoned.iter().copied().filter(|it| program.has_live_globals(*it)).collect()
-        };
-        let units = waiting(&self.lock());
-        units.into_iter().for_each(|unit| self.release_deserted_globals(unit));
-        let reset: FxHashSet<UnitId> = self.lock().displaced.iter().map(|old| old.unit).collect();
-        reset.into_iter().for_each(|unit| _ = self.release_displaced_objects_of(unit));
+        self.release_displaced_objects(true);
+        let globals = self.lock().abandoned_globals();
+        self.release_deserted_globals(&globals);
+        self.note_whether_globals_wait();
+    }
+
+    fn note_whether_globals_wait(&self) {
         let program = self.lock();
-        let has_more = !program.displaced.is_empty() || !waiting(&program).is_empty();
-        self.sweeper.has_waiting_globals.store(has_more, Relaxed);
+        let waits = !program.displaced.is_empty() || !program.abandoned_globals().is_empty();
+        self.sweeper.has_waiting_globals.store(waits, Relaxed);
     }
 
     fn sweep_once(&self) -> bool {
         // Code that outlived its module may have stored objects in the globals again.
-        let globals: Vec<GlobalId> = {
-            let program = self.lock();
-            program
-                .abandoned
-                .iter()
-                .flat_map(|unit| program.registry[*unit].globals.iter().copied())
-                .collect()
-        };
-        self.release_displaced_objects();
+        self.release_displaced_objects(false);
+        let globals = self.lock().abandoned_globals();
         self.release_idle_globals(&globals);
-        self.release_waiting_globals();
+        self.note_whether_globals_wait();
 
         let (units, twins) = {
             let mut program = self.lock();

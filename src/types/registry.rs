@@ -68,6 +68,8 @@ pub struct Unit {
     pub globals: Vec<GlobalId>,
     /// The units whose declarations it uses, which must outlive it.
     pub dependencies: Vec<UnitId>,
+    /// It was added to a module that had others, and so may use their globals. Shared code uses none.
+    pub is_addition: bool,
     /// Its code need not pass the check of borrows: it has unsafe references, or it was loaded, perhaps
     /// from a file that is older than that check.
     pub is_unproven: bool,

@@ -337,16 +337,25 @@ impl Context {
     #[inline(always)]
     pub(super) fn note_entry(&self, function: &Function) {
         if !self.has_entered(function) {
-            self.entered_units.fetch_or(function.unit_bit, SeqCst);
+            self.announce_units(self.entered_units.load(Relaxed), function);
         }
     }
 
-    /// As `note_entry`, where no call is under way.
+    /// As `note_entry`, where no call is under way. Other threads have just learnt that it is active.
     #[inline(always)]
     pub(super) fn note_first_entry(&self, function: &Function) {
-        if self.entered_units.load(Relaxed) != function.unit_bit {
-            self.entered_units.store(function.unit_bit, SeqCst);
+        let runtime = self.runtime();
+        let may_be_closed =
+            runtime.has_waiting_globals() || self.run.is_internal.get() && runtime.heap.is_shared();
+        if self.entered_units.load(Relaxed) != function.unit_bit || may_be_closed {
+            self.announce_units(0, function);
         }
+    }
+
+    #[inline(never)]
+    fn announce_units(&self, kept: UnitMask, function: &Function) {
+        self.entered_units.swap(kept | function.unit_bit, SeqCst);
+        self.runtime().wait_until_open(function.unit_bit);
     }
 
     #[inline(always)]

@@ -4,8 +4,7 @@
 //! call stack. When no context of the engine is active, one is borrowed.
 
 use std::ptr::{self, null_mut};
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::fence;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::active::{Active, one_level_deeper};
 use super::context::request;
@@ -119,15 +118,6 @@ unsafe fn call_script(callable: &Callable, inputs: Inputs) -> Result<u64, Failur
 }
 
 impl Context {
-    /// Another thread may be about to release the globals that a destructor reads first of all.
-    #[inline(always)]
-    fn announce_call(&self) {
-        self.set_state(State::Active);
-        if self.runtime().heap.is_shared() {
-            fence(SeqCst);
-        }
-    }
-
     #[inline(always)]
     fn leave_library<R>(&self, call_host: impl FnOnce() -> R) -> R {
         let before = self.run.has_left_library.replace(true);
@@ -155,7 +145,6 @@ impl Context {
                 inputs.write(declared, self.run.arguments.get());
                 if let Some(function) = self.routine_target(callable, thread) {
                     let _active = Active::enter_first(self, thread);
-                    self.announce_call();
                     self.run.callable.set(callable.as_ptr());
                     self.run.is_internal.set(true);
                     return match self.run_routine(function) {
@@ -276,7 +265,7 @@ impl Context {
         let function = callable.target.get();
         self.run.callable.set(callable.as_ptr());
         self.run.owns_arguments.set(true);
-        self.announce_call();
+        self.set_state(State::Active);
         match self.lay_out_call(function, 0) {
             // SAFETY: the inputs fit the function.
             Ok(()) => unsafe {
