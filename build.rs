@@ -3,8 +3,8 @@
 use std::env;
 use std::process::Command;
 
-/// The targets and compilers for which `.ci/run` shows that each of the interpreter's handlers ends in
-/// a jump. See `src/platform/dispatch.rs`.
+/// The targets and compilers for which `.ci/inspect-handlers` shows that each of the interpreter's handlers
+/// ends in a jump. See `src/platform/dispatch.rs`.
 const INSPECTED: [(&str, &str); 2] =
     [("x86_64-unknown-linux-gnu", "rustc 1.95.0 "), ("x86_64-pc-windows-gnu", "rustc 1.96.0 ")];
 
