@@ -314,12 +314,14 @@ void testDestructorsShareABudget() {
     const char *const script = "class Clinging { Clinging@ self; ~Clinging() { for (;;) tick(); } }"
                                "class Many { array<Clinging> all(50); }"
                                "Clinging a, b, c, d, e, f, g, h;"
+                               "void wait() { Clinging mine; for (;;) suspend(); }"
                                "void cycles() { for (int i = 0; i < 50; i++) { Clinging c; @c.self = c; } }";
     const auto spendsOneBudget = [] {
         CHECK(ticks > 500 && ticks <= 1000);
         ticks = 0;
     };
     ticks = 0;
+    OK(registerFunction("void suspend()", (asFUNCTION_t)+[] { asContext_Suspend(asGetActiveContext()); }));
     build(script);
     void *many = asEngine_CreateScriptObject(engine, type("Many"));
     OK(asEngine_SetEngineProperty(engine, asEP_AUTO_GARBAGE_COLLECT, 0));
@@ -328,6 +330,11 @@ void testDestructorsShareABudget() {
     asEngine_ReleaseScriptObject(engine, many, type("Many"));
     spendsOneBudget();
     OK(asEngine_GarbageCollect(engine, asGC_FULL_CYCLE, 1));
+    spendsOneBudget();
+    asIScheduler *scheduler = asScheduler_Create();
+    for (int i = 0; i < 5; i++) CHECK(asScheduler_AddContext(scheduler, function("wait"), false));
+    CHECK(asScheduler_Tick(scheduler) == 5);
+    asScheduler_Destroy(scheduler);
     spendsOneBudget();
     build(script);
     spendsOneBudget();

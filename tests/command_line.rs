@@ -214,3 +214,13 @@ fn access_through_a_non_null_local_has_no_check() {
         assert!(text.contains("void f(") && !text.contains("check"), "{text}");
     }
 }
+
+#[test]
+fn a_collection_counts_against_the_timeout() {
+    // A function of the library that charges nothing is called 64 times between two looks at the clock.
+    let script =
+        "array<any> kept(800000); void main() { for (;;) { collectGarbage(); print('.'); } }";
+    let outcome = with_options("run --timeout 500ms FILE", "collecting.as", script);
+    assert!(outcome.stdout.len() < 30, "{} collections", outcome.stdout.len());
+    assert_fails(outcome, 4, "timed out");
+}

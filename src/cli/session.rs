@@ -67,7 +67,12 @@ fn register(engine: &Engine) -> Outcome {
     ];
     engine.program().registry.replaceable_names.extend(extras.map(Into::into));
     let mut r = Registrar::new(engine);
-    r.function("void collectGarbage()", |lib: Lib| _ = lib.engine.runtime.collect_all());
+    r.function("void collectGarbage()", |lib: Lib| {
+        let runtime = &lib.engine.runtime;
+        let before = runtime.collector_counts().work;
+        runtime.collect_all();
+        stdlib::charge((runtime.collector_counts().work - before) as usize)
+    });
     r.leaf = true;
     r.function("void print(const string &in)", |text: Bytes| {
         stdlib::charge(text.length).map(|()| print(&text))
@@ -255,6 +260,8 @@ impl Session<'_> {
                 std::thread::sleep(idle.min(self.time_left(deadline)));
             }
         }
+        // The destructors get only what is left.
+        self.time_left(deadline);
         scheduler.abort_all();
         let status = context.return_primitive() as u8;
         // SAFETY: the scheduler left this context to us.

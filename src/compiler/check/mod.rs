@@ -291,6 +291,16 @@ impl<'c, 'a> Checker<'c, 'a> {
         }))
     }
 
+    /// Whether the end of the call's result counts as running code.
+    fn leaves_object_to_release(&self, call: &super::tree::Call) -> bool {
+        let (registry, function) = (self.registry(), &self.registry()[call.function]);
+        let made = match call.dispatch {
+            Dispatch::Construct => function.owner,
+            _ => (!function.signature.returns_ref).then_some(function.signature.result.id),
+        };
+        made.is_some_and(|id| registry[id].is_counted() || registry.destruction_runs_code(id))
+    }
+
     fn is_quiet(&self, kind: &Kind) -> bool {
         match *kind {
             Kind::Null | Kind::Const(_) | Kind::Text(_) | Kind::Function(_) | Kind::Bound(_) => {
@@ -317,6 +327,7 @@ impl<'c, 'a> Checker<'c, 'a> {
                     || function.intrinsic == Some(Intrinsic::Element);
                 self.registry().effect_of(call.function) == Effect::None
                     && reads_only
+                    && !self.leaves_object_to_release(call)
                     && !matches!(call.dispatch, Dispatch::Handle(_))
                     && call.object.is_none_or(|object| object.quiet)
                     && call.args.iter().all(|arg| {

@@ -176,8 +176,10 @@ impl Scheduler {
 
     /// A script that is running leaves at the end of its turn.
     pub fn abort_all(&self) {
+        let mut budget = None;
         for script in self.scripts.take() {
             for context in script.coroutines.take() {
+                budget = budget.or_else(|| context.runtime().share_budget());
                 context.abort();
                 if context.state() != State::Active {
                     script.retire(context);
