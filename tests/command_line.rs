@@ -221,6 +221,6 @@ fn a_collection_counts_against_the_timeout() {
     let script =
         "array<any> kept(800000); void main() { for (;;) { collectGarbage(); print('.'); } }";
     let outcome = with_options("run --timeout 500ms FILE", "collecting.as", script);
-    assert!(outcome.stdout.len() < 30, "{} collections", outcome.stdout.len());
+    assert!(outcome.output.len() < 30, "{} collections", outcome.output.len());
     assert_fails(outcome, 4, "timed out");
 }
