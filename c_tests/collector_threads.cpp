@@ -283,7 +283,7 @@ void rebuild() {
     const char *const script = "class Own { Own@ self; array<Own@> all; } Own kept;"
                                "void run() { Own own; own.all.insertLast(own); @kept.self = kept;"
                                "             for (int i = 0; i < 9; i++) @own.self = Own(); }";
-    // An old module's globals wait while other threads are in destructors, so these can pile up.
+    // Builds are slow under valgrind, so they get rarer.
     static int turn;
     turn++;
     if (turn % (1 + turn / 20) == 0) call(build("rebuilt", script)->GetFunctionByName("run"));
